@@ -1,0 +1,1 @@
+"""A small assume/assert/havoc language and its verifier."""

@@ -1,0 +1,1 @@
+"""Pest: a verifying compiler from a small imperative language to CPython bytecode."""

@@ -1,0 +1,1 @@
+"""Names, types, static rules and check numbering."""

@@ -1,0 +1,30 @@
+"""Source text and places in it."""
+
+from typing import NamedTuple
+
+
+class Span(NamedTuple):
+    """Lines and columns count from 1, in code points; the end is just past the last character."""
+
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+
+
+NOWHERE = Span(0, 0, 0, 0)
+
+
+class Source(NamedTuple):
+    """Decoded text whose lines all end in a line feed, and the path to show for it."""
+
+    path: str
+    text: str
+
+    def excerpt(self, span: Span) -> str:
+        lines = self.text.split("\n")[span.line - 1 : span.end_line]
+        if not lines:
+            return ""
+        lines[-1] = lines[-1][: span.end_column - 1]
+        lines[0] = lines[0][span.column - 1 :]
+        return "\n".join(lines)

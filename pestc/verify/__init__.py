@@ -1,0 +1,1 @@
+"""Decides the checks of one definition at a time."""
