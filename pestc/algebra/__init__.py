@@ -1,0 +1,1 @@
+"""Pest expressions as mathematics: building them, and rewriting them as a person would."""
