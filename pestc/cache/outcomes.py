@@ -1,0 +1,90 @@
+"""The outcome of one definition, by its tree and its callees' trees. Moving it, or editing others, keeps it."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from functools import cache
+from typing import Any
+
+from pestc.cache import store
+from pestc.cache.fingerprint import fingerprint
+from pestc.cache.reports import diagnostic_from, verdict_from
+from pestc.options import Options
+from pestc.source import Span
+from pestc.syntax import tree as t
+from pestc.syntax.walk import walk
+from pestc.verify.outcome import LoopHints, Outcome
+
+_NODES = {name: kind for name, kind in vars(t).items() if isinstance(kind, type) and issubclass(kind, t.Node)}
+_POSITIONAL_FIELDS = ("span", "name_span", "check")
+
+
+class OutcomeCache:
+    def __init__(self, program: t.Program, calls: Mapping[str, Sequence[str]], options: Options) -> None:
+        """`calls` gives each definition's other callees, and lists callees first."""
+        self._program = program
+        self._keys: dict[str, str] = {}
+        if options.cache:
+            setting = fingerprint(options)
+            for name, callees in calls.items():
+                shape = json.dumps(_encode(program[name]))
+                self._keys[name] = store.digest("outcome", setting, shape, *(self._keys[c] for c in callees))
+
+    def load(self, name: str) -> Outcome | None:
+        data = store.load(self._keys[name]) if self._keys else None
+        if data is None:
+            return None
+        verdicts, hints, diagnostics = data
+        places = _places(self._program[name]) if diagnostics else []
+        return Outcome(
+            {number: verdict_from(verdict) for number, verdict in verdicts},
+            {loop: LoopHints(*_decode(found)) for loop, found in hints},
+            tuple(diagnostic_from(found)._replace(span=places[place]) for place, found in diagnostics),
+        )
+
+    def store(self, name: str, outcome: Outcome) -> None:
+        if not (self._keys and outcome.repeatable):
+            return
+        places = _places(self._program[name]) if outcome.diagnostics else []
+        if all(diagnostic.span in places for diagnostic in outcome.diagnostics):
+            hints = [(loop, _encode(found)) for loop, found in outcome.hints.items()]
+            diagnostics = [(places.index(diagnostic.span), diagnostic) for diagnostic in outcome.diagnostics]
+            store.store(self._keys[name], (list(outcome.verdicts.items()), hints, diagnostics))
+
+
+def _places(definition: t.Definition) -> list[Span]:
+    """The spans that a diagnostic can have. Its index here stays right however the text is laid out."""
+    places = [definition.name_span]
+    for node in walk(definition):
+        places.append(node.span)
+        if isinstance(node, t.Checked) and node.check:
+            places.append(node.check.span)
+    return places
+
+
+@cache
+def _fields(kind: type[t.Node]) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind) if field.name not in _POSITIONAL_FIELDS)
+
+
+def _encode(value: object) -> object:
+    """A tree as JSON, with its types and without its positions. A list's first item says what it is."""
+    if isinstance(value, t.Node):
+        kind = type(value)
+        return [kind.__name__, *[_encode(getattr(value, name)) for name in _fields(kind)]]
+    if isinstance(value, tuple):
+        return ["tuple", *[_encode(item) for item in value]]
+    return ["type", value.value] if isinstance(value, t.Type) else value
+
+
+def _decode(data: Any) -> Any:
+    if not isinstance(data, list):
+        return data
+    tag, items = data[0], [_decode(item) for item in data[1:]]
+    if tag == "tuple":
+        return tuple(items)
+    return (
+        t.Type(*items)
+        if tag == "type"
+        else _NODES[tag](**dict(zip(_fields(_NODES[tag]), items, strict=True)))
+    )

@@ -1,0 +1,42 @@
+"""Joins outcomes, which know no positions, with the program that they are about."""
+
+from collections.abc import Mapping
+
+from pestc.report import CheckReport, DefinitionReport, FileReport, LoopReport
+from pestc.source import Source
+from pestc.syntax import tree as t
+from pestc.syntax.printer import show
+from pestc.syntax.walk import checks_in, loops_in
+from pestc.verify.outcome import Hints, Outcome
+
+
+def describe(source: Source, program: t.Program, outcomes: Mapping[str, Outcome]) -> FileReport:
+    diagnostics = [found for d in program.definitions for found in outcomes[d.name].diagnostics]
+    diagnostics.sort(key=lambda diagnostic: diagnostic.span)
+    definitions = tuple(_definition(d, outcomes[d.name]) for d in program.definitions)
+    return FileReport(source, tuple(diagnostics), definitions)
+
+
+def _definition(definition: t.Definition, outcome: Outcome) -> DefinitionReport:
+    inferred = (
+        definition.requires if isinstance(definition, t.Procedure) and definition.requires_inferred else ()
+    )
+    # Nobody wrote the checks inside an inferred precondition, so they matter only if they stay.
+    unwritten = set(checks_in(*inferred))
+    checks = [
+        CheckReport(check.kind, check.span, verdict)
+        for check in checks_in(definition)
+        if (verdict := outcome.verdicts[check.number]).status != "proved" or check not in unwritten
+    ]
+    checks.sort(key=lambda check: check.span[:2])
+    requires = tuple(show(clause.expr) for clause in inferred)
+    loops = _loops(definition, outcome.hints) if outcome.hints else ()
+    return DefinitionReport(definition.name, definition.name_span, tuple(checks), requires, loops)
+
+
+def _loops(definition: t.Definition, hints: Hints) -> tuple[LoopReport, ...]:
+    return tuple(
+        LoopReport(loop.span, tuple(map(show, found.invariants)), tuple(map(show, found.variant)))
+        for loop in loops_in(definition)
+        if (found := hints.get(loop.number)) and (found.invariants or found.variant)
+    )
