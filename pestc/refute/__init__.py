@@ -1,0 +1,1 @@
+"""Counterexamples: found, replayed, shrunk and explained."""

@@ -1,0 +1,108 @@
+"""Makes a failing input as small as it can be while it still fails the same check."""
+
+from collections.abc import Callable, Iterator
+
+from pestc.run.machine import Machine, Run
+from pestc.run.state import Arguments
+from pestc.verdict import Value
+
+_ATTEMPTS = 1500
+_STEPS = 150_000
+
+
+def weight(args: Arguments) -> tuple[int, int]:
+    """Short arrays come first, then numbers near 0, a positive before its negative."""
+    cells = sum(len(arg) for arg in args if isinstance(arg, tuple))
+    return cells, sum(2 * abs(number) + (number < 0) for number in _numbers(args))
+
+
+def shrink(machine: Machine, name: str, run: Run) -> Run:
+    tried = {run.args}
+    spent = 0
+    improved = True
+    while improved:
+        improved, heaviest = False, weight(run.args)
+        for args in _simpler(run.args):
+            if len(tried) > _ATTEMPTS or spent > _STEPS + 8 * run.steps:
+                return run
+            if args in tried or weight(args) >= heaviest:
+                continue
+            tried.add(args)
+            attempt = machine.run(name, args, 2 * run.steps + 1000)
+            spent += attempt.steps + heaviest[0] // 4
+            if attempt.failed == run.failed:
+                run, improved = attempt, True
+                break
+    return run
+
+
+def _simpler(args: Arguments) -> Iterator[Arguments]:
+    """Bold changes first. Arguments that agree are also changed together, since a `:?` may tie them."""
+    for position, arg in enumerate(args):
+        yield _with(args, position, type(arg)())
+    yield from _shorter(args)
+    values = sorted(set(_numbers(args)))
+    for lowest in (0, -sum(value < 0 for value in values)):
+        ranks = {value: lowest + rank for rank, value in enumerate(values)}
+        yield _renumbered(args, ranks.__getitem__)
+    for value in sorted(values, key=abs, reverse=True):
+        for smaller in _toward_zero(value):
+            yield _renumbered(args, {v: smaller if v == value else v for v in values}.__getitem__)
+    for position, arg in enumerate(args):
+        if isinstance(arg, tuple):
+            for at, cell in enumerate(arg):
+                for smaller in _toward_zero(cell):
+                    yield _with(args, position, (*arg[:at], smaller, *arg[at + 1 :]))
+        elif not isinstance(arg, bool):
+            for smaller in _toward_zero(arg):
+                yield _with(args, position, smaller)
+    yield from _in_pairs(args)
+
+
+def _shorter(args: Arguments) -> Iterator[Arguments]:
+    longest = max((len(arg) for arg in args if isinstance(arg, tuple)), default=0)
+    width = longest
+    while width:
+        for start in range(0, longest, width):
+            cut = tuple(a[:start] + a[start + width :] if isinstance(a, tuple) else a for a in args)
+            yield cut
+            # An integer may be a length or an index, and then it has to follow.
+            yield tuple(a - width if type(a) is int and start < a <= longest else a for a in cut)
+            yield tuple(a - width if type(a) is int and longest - 1 <= a <= longest else a for a in cut)
+            for position, arg in enumerate(cut):
+                yield _with(args, position, arg)
+        width //= 2
+
+
+def _in_pairs(args: Arguments) -> Iterator[Arguments]:
+    """Moves two integers at once, which keeps their difference or their sum."""
+    integers = [(position, arg) for position, arg in enumerate(args) if type(arg) is int]
+    for first, one in integers:
+        for second, other in integers:
+            for smaller in _toward_zero(one) if first != second else ():
+                for change in (smaller - one, one - smaller):
+                    yield _with(_with(args, first, smaller), second, other + change)
+
+
+def _toward_zero(number: int) -> list[int]:
+    size, sign = abs(number), -1 if number < 0 else 1
+    steps = [size >> shift for shift in range(1, min(size.bit_length(), 12))]
+    sizes = [0, 1, 2, 3, size >> size.bit_length() // 2, *(size - step for step in steps), size - 2, size - 1]
+    smaller = [sign * n for n in dict.fromkeys(sizes) if 0 <= n < size]
+    return [*smaller, size] if number < 0 else smaller
+
+
+def _numbers(args: Arguments) -> Iterator[int]:
+    for arg in args:
+        yield from arg if isinstance(arg, tuple) else (int(arg),)
+
+
+def _renumbered(args: Arguments, change: Callable[[int], int]) -> Arguments:
+    return tuple(
+        tuple(map(change, arg)) if isinstance(arg, tuple) else arg if isinstance(arg, bool) else change(arg)
+        for arg in args
+    )
+
+
+def _with(args: Arguments, position: int, value: Value) -> Arguments:
+    return (*args[:position], value, *args[position + 1 :])

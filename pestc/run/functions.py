@@ -1,0 +1,77 @@
+"""Calls of the user's functions: contracts, variants, and recursion of any depth."""
+
+from pestc.run.contracts import compile_clauses
+from pestc.run.expressions import Expressions
+from pestc.run.state import Arguments, Failure, Frame, Meter, OutOfSteps
+from pestc.syntax import tree as t
+from pestc.verdict import Value
+
+_CALL_STEPS = 4
+_MEASURE = "#"  # a frame keeps its variant under this and the function's name, which no variable can have
+_PYTHON_DEPTH = 24
+_PEST_DEPTH = 90_000  # compiled modules promise nothing beyond 100,000
+
+
+class _TooDeep(Exception):
+    """Unwinds a deep recursion, so that this call can be worked out first and then looked up."""
+
+    def __init__(self, function: "RunnableFunction", args: Arguments, frame: Frame) -> None:
+        self.call = (function, args, frame)
+
+
+class RunnableFunction:
+    def __init__(self, function: t.Function, expressions: Expressions, meter: Meter) -> None:
+        self._function = function
+        self._meter = meter
+        self._names = [param.name for param in function.params]
+        self._require = compile_clauses(function.requires, expressions)
+        self._ensure = compile_clauses(function.ensures, expressions)
+        self._variant = function.variant and expressions.compile(function.variant.expr)
+        self._body = expressions.compile(function.body)
+        self._measure_key = _MEASURE + function.name
+
+    def call(self, args: Arguments, check: t.Check | None, caller: Frame) -> Value:
+        meter = self._meter
+        meter.spend(_CALL_STEPS)
+        frame: Frame = dict(zip(self._names, args, strict=True))
+        self._require(frame, check)
+        if self._variant and self._function.variant:
+            measure = frame[self._measure_key] = self._variant(frame)
+            callers = caller.get(self._measure_key)
+            if callers is not None and not (callers > 0 and measure < callers):
+                clause = self._function.variant
+                raise Failure(clause.check, clause, frame, (callers, measure))
+        known = meter.results.get((self._function.name, args))
+        if known is not None:
+            return known
+        if meter.depth == 0:
+            return self._outermost(args, frame)
+        if meter.depth > _PYTHON_DEPTH:
+            raise _TooDeep(self, args, frame)
+        return self._evaluate(args, frame)
+
+    def _outermost(self, args: Arguments, frame: Frame) -> Value:
+        pending = [(self, args, frame)]
+        while len(pending) * _PYTHON_DEPTH < _PEST_DEPTH:
+            function, args, frame = pending[-1]
+            try:
+                result = function._evaluate(args, frame)
+            except _TooDeep as deeper:
+                self._meter.depth = 0
+                pending.append(deeper.call)
+                continue
+            pending.pop()
+            if not pending:
+                return result
+        raise OutOfSteps
+
+    def _evaluate(self, args: Arguments, frame: Frame) -> Value:
+        meter = self._meter
+        meter.depth += 1
+        result: Value = self._body(frame)
+        if self._function.ensures:
+            on_entry = {f"{name}@pre": frame[name] for name in self._names}
+            self._ensure({**frame, **on_entry, "result": result})
+        meter.depth -= 1
+        meter.results[self._function.name, args] = result
+        return result

@@ -1,0 +1,143 @@
+"""Random arguments, in the shapes that programs about integers and arrays tend to care about."""
+
+from collections.abc import Sequence
+from random import Random
+from typing import TypeVar
+
+from pestc.run.state import Arguments
+from pestc.syntax.tree import Type
+from pestc.verdict import Value
+
+T = TypeVar("T")
+
+# Narrow ranges give duplicates and hits; wide ones keep accidents from looking like laws.
+_CELL_RANGES = ((0, 1), (0, 2), (0, 3), (-2, 2), (1, 9), (-9, 9), (-9, 9), (-9, -1), (0, 30), (-50, 50))
+
+
+class Dice:
+    """Draws that are the same on every Python version, which only `random()` promises."""
+
+    def __init__(self, seed: int) -> None:
+        self.fraction = Random(seed).random
+
+    def chance(self, odds: float) -> bool:
+        return self.fraction() < odds
+
+    def between(self, low: int, high: int) -> int:
+        return low + int(self.fraction() * (high - low + 1))
+
+    def pick(self, items: Sequence[T]) -> T:
+        return items[int(self.fraction() * len(items))]
+
+    def shuffled(self, items: Sequence[T]) -> list[T]:
+        return sorted(items, key=lambda _: self.fraction())
+
+
+class Inputs:
+    def __init__(self, types: Sequence[Type], constants: Sequence[int], dice: Dice) -> None:
+        self._types = types
+        self._constants = constants or [0]
+        self._dice = dice
+
+    def fresh(self, size: int) -> Arguments:
+        """Arrays of about `size` elements, and integers that grow with it."""
+        dice = self._dice
+        low, high = dice.pick(_CELL_RANGES)
+        if size > 12:  # long arrays are there to drive loops, as streams of choices
+            low, high = dice.pick(_CELL_RANGES[:5])
+        arrays: list[tuple[int, ...]] = []
+        same_length = dice.chance(0.6)
+        for _ in range(self._types.count(Type.ARRAY)):
+            length = size if same_length or dice.chance(0.4) else dice.between(0, size + 2)
+            arrays.append(self._array(length, low, high, arrays))
+        numbers: list[int] = []
+        natural = dice.chance(0.5)
+        for _ in range(self._types.count(Type.INT)):
+            number = self._number(size, arrays, numbers)
+            numbers.append(abs(number) if natural else number)
+        arrays, numbers = dice.shuffled(arrays), dice.shuffled(numbers)
+        return tuple(
+            arrays.pop() if kind is Type.ARRAY else numbers.pop() if kind is Type.INT else dice.chance(0.5)
+            for kind in self._types
+        )
+
+    def mutant(self, args: Arguments) -> Arguments:
+        changed = list(args)
+        for _ in range(self._dice.between(1, 2) if args else 0):
+            position = self._dice.between(0, len(args) - 1)
+            changed[position] = self._mutated(changed[position])
+        return tuple(changed)
+
+    def _near_constant(self) -> int:
+        near = self._dice.pick(self._constants) + self._dice.pick((-1, 0, 0, 0, 1))
+        return -near if self._dice.chance(0.15) else near
+
+    def _number(self, size: int, arrays: Sequence[tuple[int, ...]], others: Sequence[int]) -> int:
+        dice = self._dice
+        roll = dice.fraction()
+        if arrays and roll < 0.5:
+            array = dice.pick(arrays)
+            if roll < 0.25 and array:
+                return dice.pick(array)
+            return len(array) if roll < 0.32 else dice.between(0, len(array))
+        roll = dice.fraction()
+        if roll < 0.15 and size:
+            return self._near_constant()
+        if roll < 0.22 and others:
+            return dice.pick(others) + dice.pick((-1, 0, 0, 1))
+        if roll < 0.3 and size > 4:
+            return dice.between(0, size**3)
+        return dice.between(-size - 1, size + 1) if roll < 0.55 else dice.between(0, 3 * size + 1)
+
+    def _array(self, length: int, low: int, high: int, others: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
+        dice = self._dice
+        roll = dice.fraction()
+        if others and roll < 0.2:
+            model = dice.pick(others)
+            start = dice.between(0, max(len(model) - length, 0))
+            cells = list(model[start : start + length])
+            cells += [dice.between(low, high) for _ in range(length - len(cells))]
+            return tuple(cells if dice.chance(0.7) else dice.shuffled(cells))
+        roll = dice.fraction()
+        if roll < 0.06:
+            cells = dice.shuffled(range(length))
+        elif roll < 0.16:
+            cells = dice.shuffled(range(low, max(high + 1, low + 2 * length)))[:length]
+        elif roll < 0.28:
+            cells = [self._near_constant() for _ in range(length)]
+        else:
+            cells = [dice.between(low, high) for _ in range(length)]
+        return tuple(self._arranged(cells))
+
+    def _arranged(self, cells: list[int]) -> list[int]:
+        roll = self._dice.fraction()
+        if roll < 0.2 or not cells:
+            return sorted(cells, reverse=roll < 0.05)
+        if roll < 0.24:
+            return [cells[min(k, len(cells) - 1 - k)] for k in range(len(cells))]
+        if roll < 0.27:
+            return cells[:1] * len(cells)
+        if roll < 0.35:  # ends at a sentinel
+            return [cell or 1 for cell in cells[1:]] + [0]
+        return cells
+
+    def _mutated(self, value: Value) -> Value:
+        dice = self._dice
+        if isinstance(value, bool):
+            return not value
+        if isinstance(value, int):
+            if dice.chance(0.15):
+                return self._near_constant()
+            return value + (dice.pick((-1, 1)) if dice.chance(0.5) else dice.between(-5, 9))
+        at = dice.between(0, len(value))
+        cell = dice.pick(value or (0,)) + dice.pick((-2, -1, 0, 0, 1, 2))
+        before, after = value[:at], value[at:]
+        return dice.pick(
+            (
+                (*before, cell, *after),
+                (*before, cell, *after[1:]),
+                (*before, cell, *after[1:]),
+                before + after[1:],
+                before + after[1:2] + after[:1] + after[2:],
+            )
+        )

@@ -1,0 +1,127 @@
+"""Runs a typed program with every check on, under a step limit."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from pestc.run.expressions import Expressions
+from pestc.run.functions import RunnableFunction
+from pestc.run.recording import Recorder, Visit
+from pestc.run.state import Arguments, Code, Failure, Meter, OutOfSteps, State
+from pestc.run.statements import RunnableProcedure
+from pestc.syntax import tree as t
+from pestc.syntax.walk import callees_of, walk
+from pestc.verdict import Value
+
+__all__ = ["Machine", "Run", "State", "TooCostly", "Undefined"]
+
+RUN_STEPS = 200_000
+EXPRESSION_STEPS = 20_000
+
+
+class Undefined(Exception):
+    """An expression has no value in this state: a check in it fails, or it is `TooCostly`."""
+
+
+class TooCostly(Undefined):
+    """The expression may well have a value, but not within the steps allowed."""
+
+
+class Run(NamedTuple):
+    """With neither a result nor a failure, the run was out of steps."""
+
+    args: Arguments
+    result: State | None  # the parameters' final values; a function's value is under "result"
+    failure: Failure | None
+    steps: int
+    visits: Sequence[Visit]  # of the definition's own loops in order of arrival, if recorded
+
+    @property
+    def failed(self) -> t.Check | None:
+        return self.failure.check if self.failure else None
+
+    @property
+    def rejected(self) -> bool:
+        """The arguments make a `:?` of the definition false."""
+        return self.failure is not None and self.failure.check is None
+
+    @property
+    def out_of_steps(self) -> bool:
+        return self.result is None and self.failure is None
+
+
+class Machine:
+    """What a run does never depends on earlier runs. Definitions are compiled when first needed."""
+
+    def __init__(self, program: t.Program) -> None:
+        self.program = program
+        self._meter = Meter()
+        self._expressions = Expressions(self._meter, self._compile_call)
+        self._functions: dict[str, RunnableFunction] = {}
+        self._procedures: dict[str, RunnableProcedure] = {}
+        self._constants: dict[str, list[int]] = {}
+
+    def run(self, name: str, args: Sequence[Value], steps: int = RUN_STEPS, record: bool = False) -> Run:
+        args = tuple(args)
+        recorder = None
+        if record:
+            recorder = Recorder({abs(c) + near for c in self.constants(name) for near in (0, 1)})
+        result = failure = None
+        self._meter.reset(steps, {})
+        try:
+            if name in self.program.functions:
+                result = {"result": self._function(name).call(args, None, {})}
+            else:
+                final = self._procedure(name).call(args, None, recorder)
+                result = {param.name: final[param.name] for param in self.program[name].params}
+        except Failure as failed:
+            failure = failed.with_traceback(None)
+        except (OutOfSteps, RecursionError):
+            pass
+        spent = steps - max(self._meter.left, 0)
+        return Run(args, result, failure, spent, recorder.visits if recorder else ())
+
+    def evaluator(self, expr: t.Expr, steps: int = EXPRESSION_STEPS) -> Callable[[State], Value]:
+        """The value of `expr` in a state, or `Undefined`, also where the state lacks a variable."""
+        code, meter = self._expressions.compile(expr), self._meter
+        results: dict[tuple[str, Arguments], Value] = {}
+
+        def evaluate(state: State) -> Value:
+            meter.left, meter.results, meter.depth = steps, results, 0
+            try:
+                value: Value = code(state)
+            except (Failure, KeyError):
+                raise Undefined from None
+            except (OutOfSteps, RecursionError):
+                raise TooCostly from None
+            return value
+
+        return evaluate
+
+    def constants(self, name: str) -> list[int]:
+        """The literals in a definition and in all that it calls, each once."""
+        if name not in self._constants:
+            reached = [name]
+            for caller in reached:
+                reached += [n for n in callees_of(self.program[caller]) if n not in reached]
+            nodes = walk(*(self.program[n] for n in reached))
+            self._constants[name] = list({node.value: None for node in nodes if isinstance(node, t.Int)})
+        return self._constants[name]
+
+    def _compile_call(self, call: t.Apply) -> Code:
+        args = [self._expressions.compile(arg) for arg in call.args]
+        name, check, function = call.name, call.check, self._function
+        return lambda s: function(name).call(tuple([arg(s) for arg in args]), check, s)
+
+    def _function(self, name: str) -> RunnableFunction:
+        if name not in self._functions:
+            self._functions[name] = RunnableFunction(
+                self.program.functions[name], self._expressions, self._meter
+            )
+        return self._functions[name]
+
+    def _procedure(self, name: str) -> RunnableProcedure:
+        if name not in self._procedures:
+            self._procedures[name] = RunnableProcedure(
+                self.program.procedures[name], self._expressions, self._meter, self._procedure
+            )
+        return self._procedures[name]

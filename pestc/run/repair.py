@@ -1,0 +1,223 @@
+"""Nudges a state until a condition holds, by following the condition's shape.
+
+For `|B| = |A| && forall-k / 0 < k < |A| : A[k - 1] < A[k]` it resizes one array, then raises each
+cell that is too low. It may fail, and nothing relies on it: the input is run afterwards.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from pestc.run.expressions import RELATIONS
+from pestc.run.inputs import Dice
+from pestc.run.machine import Machine, Undefined
+from pestc.run.state import Frame, State
+from pestc.syntax import tree as t
+from pestc.syntax.walk import substitute, walk
+from pestc.verdict import Value
+
+_OPPOSITE = {"=": "/=", "/=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+_MIRRORED = {"=": "=", "/=": "/=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
+_LONGEST_ARRAY = 1100
+_PASSES = 4
+_FUEL = 1500  # evaluations for one input
+_DEEPEST_CALL = 12
+
+
+class Repair:
+    def __init__(self, machine: Machine, dice: Dice) -> None:
+        self.evaluations = 0
+        self._machine = machine
+        self._dice = dice
+        # By identity, which is faster than hashing a tree; each entry keeps its expression alive.
+        self._evaluators: dict[int, tuple[t.Expr, Callable[[State], Value]]] = {}
+        self._unfolded: dict[int, t.Expr] = {}
+        self._state: Frame = {}
+        self._free: set[str] = set()
+        self._prefers_right = True
+        self._limit = 0
+        self._depth = 0
+
+    def satisfy(self, conditions: Sequence[t.Expr], state: State, free: Iterable[str]) -> State:
+        """A state like this one, but for the `free` variables, in which the conditions may well hold."""
+        self._state, self._free = dict(state), set(free)
+        self._limit = self.evaluations + _FUEL
+        # Always moving the same side lets an order spread along an array instead of going to and fro.
+        self._prefers_right = self._dice.chance(0.65)
+        for attempt in range(_PASSES):
+            if all(self._value(condition) for condition in conditions):
+                break
+            if attempt == _PASSES // 2:
+                self._prefers_right = not self._prefers_right
+            for condition in conditions:
+                self._make(condition, True)
+        return self._state
+
+    def _value(self, expr: t.Expr) -> Any:
+        """None where it is undefined."""
+        self.evaluations += 1
+        if id(expr) not in self._evaluators:
+            self._evaluators[id(expr)] = (expr, self._machine.evaluator(expr))
+        try:
+            return self._evaluators[id(expr)][1](self._state)
+        except Undefined:
+            return None
+
+    def _make(self, expr: t.Expr, wanted: bool) -> None:
+        if self.evaluations > self._limit or self._value(expr) is wanted:
+            return
+        match expr:
+            case t.Not(operand):
+                self._make(operand, not wanted)
+            case t.Logic("<=>", left, right):
+                moved, fixed = self._dice.shuffled((left, right))
+                self._make(moved, bool(self._value(fixed)) == wanted)
+            case t.Logic(op, left, right):
+                goals = [(left, wanted != (op == "=>")), (right, wanted)]
+                if wanted != (op == "&&"):  # one side is enough
+                    goals = [goals[self._dice.chance(0.85 if op == "=>" else 0.5)]]
+                for goal in goals:
+                    self._make(*goal)
+            case t.Compare(ops, operands):
+                for n in range(len(ops)) if wanted else [self._dice.between(0, len(ops) - 1)]:
+                    self._relate(operands[n], ops[n] if wanted else _OPPOSITE[ops[n]], operands[n + 1])
+            case t.Quantifier():
+                self._make_quantified(expr, wanted)
+            case t.Conditional(condition, then, otherwise):
+                self._make(then if self._value(condition) else otherwise, wanted)
+            case t.Builtin("permutation", (one, other)) if wanted:
+                for moved, fixed in ((other, one), (one, other)):
+                    if self._set(moved, tuple(self._dice.shuffled(self._value(fixed) or ()))):
+                        break
+            case t.Apply() if self._depth < _DEEPEST_CALL:
+                self._depth += 1
+                self._make(self._unfold(expr), wanted)
+                self._depth -= 1
+            case _:
+                self._set(expr, wanted)
+
+    def _unfold(self, call: t.Apply) -> t.Expr:
+        if id(call) not in self._unfolded:
+            function = self._machine.program.functions[call.name]
+            pairs = zip(function.params, call.args, strict=True)
+            self._unfolded[id(call)] = substitute(function.body, {t.Var(p.name): arg for p, arg in pairs})
+        return self._unfolded[id(call)]
+
+    def _make_quantified(self, expr: t.Quantifier, wanted: bool) -> None:
+        low, high = self._value(expr.low), self._value(expr.high)
+        if low is None or high is None:
+            return
+        low += expr.skips_low
+        points: Sequence[int] = range(low, min(high + expr.takes_high, low + _LONGEST_ARRAY))
+        if wanted != (expr.kind == "forall"):
+            if not points:
+                self._relate(expr.low, "<", expr.high)
+                return
+            points = [self._dice.pick(points)]
+        self._at_each(expr.var, points, lambda: self._make(expr.body, wanted))
+
+    def _at_each(self, var: str, points: Iterable[int], action: Callable[[], object]) -> None:
+        hidden, free = self._state.get(var), self._free
+        self._free = free - {var}
+        for point in points:
+            self._state[var] = point
+            action()
+        self._free = free
+        self._state.pop(var, None)
+        if hidden is not None:
+            self._state[var] = hidden
+
+    def _relate(self, left: t.Expr, op: str, right: t.Expr) -> None:
+        one, other = self._value(left), self._value(right)
+        if one is None or other is None:
+            self._bring_in_range(left if one is None else right)
+        elif not RELATIONS[op](one, other):
+            moves = [(left, op, other), (right, _MIRRORED[op], one)]
+            for side, relation, fixed in reversed(moves) if self._prefers_right else moves:
+                if self._set(side, self._related(relation, fixed)):
+                    return
+
+    def _related(self, op: str, fixed: Value) -> Value:
+        """Some value that stands in the relation to `fixed`."""
+        if op == "=":
+            return fixed
+        if isinstance(fixed, bool):
+            return not fixed
+        if isinstance(fixed, tuple):
+            return (*fixed, 0)
+        gap = self._dice.pick((0, 0, 1, 1, 2, 3, 5)) + (op in ("<", ">", "/="))
+        return fixed - gap if op in ("<", "<=") else fixed + gap
+
+    def _bring_in_range(self, expr: t.Expr) -> None:
+        for node in walk(expr):
+            if isinstance(node, t.Index) and self._value(node) is None:
+                cells, at = self._value(node.array), self._value(node.index)
+                if cells is not None and at is not None:
+                    if not (cells and self._set(node.index, self._dice.between(0, len(cells) - 1))):
+                        self._resize(node.array, at + 1)
+                    return
+
+    def _resize(self, array: t.Expr, length: int) -> bool:
+        cells = self._value(array)
+        if cells is None or not 0 <= length <= _LONGEST_ARRAY:
+            return False
+        low, high = (min(cells), max(cells) + (len(cells) < 3)) if cells else (0, self._dice.pick((1, 3, 9)))
+        more = [self._dice.between(low, min(high, low + 100)) for _ in range(length - len(cells))]
+        return self._set(array, (*cells[:length], *more))
+
+    def _set(self, expr: t.Expr, target: Any) -> bool:
+        """Changes one free variable so as to give `expr` the value; false if there is no evident way."""
+        match expr:
+            case t.Var(name) if name in self._free:
+                self._state[name] = target
+                return True
+            case t.Length(array):
+                return self._resize(array, target)
+            case t.Index(array, index):
+                cells, at = self._value(array), self._value(index)
+                inside = cells is not None and at is not None and 0 <= at < len(cells)
+                return inside and self._set(array, (*cells[:at], target, *cells[at + 1 :]))
+            case t.Negate(operand):
+                return self._set(operand, -target)
+            case t.Builtin("abs", (operand,)):
+                return target >= 0 and self._set(operand, self._dice.pick((target, -target)))
+            case t.Builtin("min" | "max", args):
+                return self._set(self._dice.pick(args), target)
+            case t.Arith() | t.Divide():
+                return self._set_operand(expr, target)
+            case t.Aggregate("sum" | "count"):
+                self._adjust_total(expr, target)
+                return True
+            case _:
+                return False
+
+    def _set_operand(self, expr: t.Arith | t.Divide, target: int) -> bool:
+        left, right = self._value(expr.left), self._value(expr.right)
+        if left is None or right is None:
+            return False
+        moves: list[tuple[t.Expr, int]]
+        match expr.op:
+            case "+":
+                moves = [(expr.left, target - right), (expr.right, target - left)]
+            case "-":
+                moves = [(expr.left, target + right), (expr.right, left - target)]
+            case "*":
+                moves = [(side, target // by) for side, by in ((expr.left, right), (expr.right, left)) if by]
+            case "/":
+                moves = [(expr.left, target * right)]
+            case "%":
+                moves = [(expr.left, left - left % right + target)] if right else []
+        return any(self._set(*move) for move in self._dice.shuffled(moves))
+
+    def _adjust_total(self, expr: t.Aggregate, target: int) -> None:
+        total, low, high = self._value(expr), self._value(expr.low), self._value(expr.high)
+        if total is None or low >= high:
+            return
+        points = self._dice.shuffled(range(low, high))
+        if expr.kind == "sum":
+            self._at_each(
+                expr.var, points[:1], lambda: self._set(expr.body, self._value(expr.body) + target - total)
+            )
+        else:
+            self._at_each(
+                expr.var, points[: abs(target - total)], lambda: self._make(expr.body, target > total)
+            )

@@ -1,0 +1,73 @@
+"""What a run works on, and the ways it can stop."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+from pestc.syntax import tree as t
+from pestc.verdict import Value
+
+State: TypeAlias = dict[str, Value]
+Arguments: TypeAlias = tuple[Value, ...]
+
+# Programs are typed before they run, so compiled code does not look at the types again.
+Frame: TypeAlias = dict[str, Any]
+Code: TypeAlias = Callable[[Frame], Any]
+Repeated: TypeAlias = t.While | t.For | t.Map
+
+
+def key_of(variable: t.Var | t.Pre | t.AtLoop) -> str:
+    """The name under which a state holds the variable."""
+    if isinstance(variable, t.Var):
+        return variable.name
+    return f"{variable.name}@{'pre' if isinstance(variable, t.Pre) else variable.loop}"
+
+
+class Position(NamedTuple):
+    """Where a loop stood when a check failed."""
+
+    loop: Repeated
+    rounds: int  # finished so far
+    in_body: bool
+
+
+class Failure(Exception):
+    """A check failed.
+
+    `node` is the operation, statement or clause that was false, and `state` is what it saw. For a
+    precondition that is the callee's clause and state, and `check` is the call's: None on entry.
+    """
+
+    def __init__(
+        self, check: t.Check | None, node: t.Checked, state: State, values: tuple[Value, ...] = ()
+    ) -> None:
+        self.check = check
+        self.node = node
+        self.state = state
+        self.values = values  # an array and its index; a variant's values, the earlier first
+        self.positions: list[Position] = []  # innermost first
+
+
+class OutOfSteps(Exception):
+    pass
+
+
+class Meter:
+    """What one run may still spend, and the calls of functions that it has already paid for.
+
+    A step is about a microsecond's work. Long arrays and huge products cost more than one.
+    """
+
+    __slots__ = ("depth", "left", "results")
+
+    def __init__(self) -> None:
+        self.reset(0, {})
+
+    def reset(self, steps: int, results: dict[tuple[str, Arguments], Value]) -> None:
+        self.left = steps
+        self.results = results
+        self.depth = 0
+
+    def spend(self, steps: int) -> None:
+        self.left -= steps
+        if self.left < 0:
+            raise OutOfSteps

@@ -1,0 +1,105 @@
+"""Runs one definition on a repeatable stream of inputs that meet its precondition, and remembers."""
+
+from pestc.run.inputs import Dice, Inputs
+from pestc.run.machine import Machine, Run
+from pestc.run.repair import Repair
+from pestc.run.state import Arguments, Failure, State
+from pestc.syntax import tree as t
+from pestc.syntax.walk import substitute, walk
+
+# Small inputs come first and often, as they make the best counterexamples.
+_SIZES = (0, 1, 2, 3, 1, 2, 4, 3, 5, 2, 6, 4, 7, 3, 8, 5, 1, 10, 4, 6, 12, 3, 5, 24)
+_STEPS = 6_000
+_LONG_STEPS = 800_000
+_STEPS_AN_INPUT = 40
+_RETRIES = 3
+
+
+class Trials:
+    def __init__(self, machine: Machine, name: str) -> None:
+        self.runs: list[Run] = []  # all but the rejected
+        self.returned: list[Arguments] = []
+        self._machine = machine
+        self._definition = machine.program[name]
+        self._names = [param.name for param in self._definition.params]
+        self._dice = Dice(0)
+        self._inputs = Inputs([p.type for p in self._definition.params], machine.constants(name), self._dice)
+        self._repair = Repair(machine, self._dice)
+        self._requires = [clause.expr for clause in self._definition.requires]
+        self._obstacles = _obstacles(self._definition)
+        self._seen: set[Arguments] = set()
+        self._drawn = 0
+        self._steps = 0
+
+    @property
+    def spent(self) -> int:
+        return self._steps + 2 * self._repair.evaluations + _STEPS_AN_INPUT * self._drawn
+
+    def extend(self, inputs: int, steps: int) -> None:
+        """Goes on until so many inputs have been drawn, or so many steps spent, since the start."""
+        while self._drawn < inputs and self.spent < steps:
+            self._draw()
+
+    def attempt(self, args: Arguments, steps: int = _STEPS) -> Run:
+        run = self._machine.run(self._definition.name, args, steps, record=True)
+        self._seen.add(args)
+        self._steps += run.steps
+        if not run.rejected:
+            self.runs.append(run)
+        if run.result is not None:
+            self.returned.append(args)
+        return run
+
+    def prolong(self, count: int) -> None:
+        """Gives the first runs that were cut short enough steps for a loop of 100,000 rounds."""
+        spent = self._steps
+        for run in [run for run in self.runs if run.out_of_steps][:count]:
+            if run.steps < _LONG_STEPS:
+                self.runs.remove(run)
+                self.attempt(run.args, _LONG_STEPS)
+                self.runs.insert(0, self.runs.pop())
+        self._steps = spent
+
+    def _draw(self) -> None:
+        scarce = 4 * len(self.returned) < self._drawn
+        if self.returned and self._drawn > 12 and self._dice.chance(0.5 if scarce else 0.1):
+            args = self._inputs.mutant(self._dice.pick(self.returned[-12:]))
+        else:
+            args = self._inputs.fresh(_SIZES[self._drawn % len(_SIZES)])
+        self._drawn += 1
+        for _ in range(_RETRIES):
+            args = self._admitted(args)
+            if args in self._seen:
+                return
+            failure = self.attempt(args).failure
+            if failure is None or id(failure.node) not in self._obstacles:
+                return
+            args = self._past(failure, args)
+
+    def _admitted(self, args: Arguments) -> Arguments:
+        if not self._requires:
+            return args
+        state = self._repair.satisfy(self._requires, dict(zip(self._names, args, strict=True)), self._names)
+        return tuple(state[name] for name in self._names)
+
+    def _past(self, failure: Failure, args: Arguments) -> Arguments:
+        """Arguments changed so as to pass what failed, through the parameters not yet assigned."""
+        given: State = dict(zip(self._names, args, strict=True))
+        untouched = [name for name in self._names if failure.state[name] == given[name]]
+        state = self._repair.satisfy([self._obstacles[id(failure.node)]], failure.state, untouched)
+        return tuple(state[name] if name in untouched else given[name] for name in self._names)
+
+
+def _obstacles(definition: t.Definition) -> dict[int, t.Expr]:
+    """The condition of each `expect` and `assert`, with a local that is never reassigned written out."""
+    nodes = list(walk(definition))
+    reassigned = {node.target.name for node in nodes if isinstance(node, t.Assign) and not node.declares}
+    meanings: dict[t.Var | t.Pre | t.AtLoop, t.Expr] = {}
+    conditions = {}
+    for node in nodes:
+        if isinstance(node, t.Assign) and node.target.name not in reassigned:
+            if isinstance(node.value, t.Var | t.Index | t.Length):
+                meanings[node.target] = node.value
+        elif isinstance(node, t.Expect | t.Assert):
+            conditions[id(node)] = substitute(node.condition, meanings)
+    return conditions
