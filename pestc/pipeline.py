@@ -103,3 +103,11 @@ def dump(verified: Verified, options: Options, stage: str) -> str:
     from pestc.schedule import informed_verifier
 
     return informed_verifier(verified.program, options, verified.outcomes).dump(stage)
+
+
+@generous_limits()
+def annotate(verified: Verified, options: Options) -> str:
+    """The source with the inferred annotations written in."""
+    from pestc.annotate.command import annotated_source
+
+    return annotated_source(verified.report.source, verified.program, verified.outcomes, options)

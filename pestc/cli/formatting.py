@@ -1,0 +1,40 @@
+"""`pestc fmt`."""
+
+from collections.abc import Sequence
+
+from pestc.cli import console
+from pestc.cli.paths import find_files, read, refusal
+from pestc.cli.status import BAD_INPUT, FAULT, NOT_PROVED, SUCCESS, cannot_write, fault
+from pestc.diagnostics import SourceError
+from pestc.files import replace_file
+from pestc.source import Source
+from pestc.syntax.formatter import format_source
+
+
+def format_files(paths: Sequence[str], only_check: bool) -> int:
+    return max(_format_file(path, only_check) for path in find_files(paths, (".pest",)))
+
+
+def _format_file(path: str, only_check: bool) -> int:
+    try:
+        source = read(path)
+        text = format_source(source)
+        if text != source.text and not only_check:
+            _save(path, text)
+    except SourceError as error:
+        console.show_diagnostics(error.diagnostics, error.source)
+        return BAD_INPUT
+    except Exception as error:
+        console.show_diagnostics([fault(error)], Source(path, ""))
+        return FAULT
+    if text == source.text:
+        return SUCCESS
+    console.emit(f"would reformat {path}\n" if only_check else f"reformatted {path}\n")
+    return NOT_PROVED if only_check else SUCCESS
+
+
+def _save(path: str, text: str) -> None:
+    try:
+        replace_file(path, text.encode())
+    except OSError as error:
+        raise refusal(path, "output", cannot_write(f"`{path}`", error)) from None

@@ -1,0 +1,67 @@
+"""The commands that take one file: `ivl`, `infer` and `run`."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from pestc import pipeline
+from pestc.cli import console
+from pestc.cli.paths import read
+from pestc.cli.progress import ProgressBar
+from pestc.cli.status import NOT_PROVED, SUCCESS, CommandError
+from pestc.importing import module_from
+from pestc.options import Options
+
+
+def print_stage(path: str, stage: str, options: Options) -> int:
+    console.emit(pipeline.dump(_verified(path, options), options, stage).rstrip("\n") + "\n")
+    return SUCCESS
+
+
+def print_annotated(path: str, options: Options) -> int:
+    console.emit(pipeline.annotate(_verified(path, options), options))
+    return SUCCESS
+
+
+def run(path: str, name: str, words: Sequence[str], checks: str, options: Options) -> int:
+    from pestc.backend.names import exported_names
+
+    arguments = [_value(word) for word in words]
+    verified = _verified(path, options)
+    names = [definition.name for definition in verified.program.definitions]
+    if name not in names:
+        raise CommandError(f"`{path}` has no procedure `{name}`; it defines {', '.join(names) or 'nothing'}")
+    module = module_from(pipeline.generate(verified, "pest", checks == "unproved"), "pest")
+    try:
+        result = getattr(module, exported_names(names)[name])(*arguments)
+    except module.ContractError as error:
+        console.show_error(f"{path}:{error.line}: {error}")
+        return NOT_PROVED
+    except TypeError as error:
+        raise CommandError(f"bad arguments for `{name}`: {error}") from None
+    except (RecursionError, MemoryError, OverflowError) as error:
+        console.show_error(
+            f"`{name}` ran out of {'stack' if isinstance(error, RecursionError) else 'memory'}"
+        )
+        return NOT_PROVED
+    if procedure := verified.program.procedures.get(name):
+        result = {param.name: value for param, value in zip(procedure.params, result, strict=True)}
+    console.emit(json.dumps(result) + "\n")
+    return SUCCESS
+
+
+def _verified(path: str, options: Options) -> pipeline.Verified:
+    source = read(path)
+    with ProgressBar(1) as bar:
+        verified = pipeline.verify(source, options, progress=bar.advance_within_file)
+    verified.report.raise_errors()
+    return verified
+
+
+def _value(word: str) -> Any:
+    try:
+        return json.loads(word)
+    except (ValueError, RecursionError):
+        raise CommandError(
+            f"the argument `{word[:60]}` is not JSON\nhelp: write values like -5, true or '[3, 1, 2]'"
+        ) from None
