@@ -7,6 +7,7 @@ cell that is too low. It may fail, and nothing relies on it: the input is run af
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from pestc.algebra.build import MIRRORED, OPPOSITE
 from pestc.run.expressions import RELATIONS
 from pestc.run.inputs import Dice
 from pestc.run.machine import Machine, Undefined
@@ -15,8 +16,6 @@ from pestc.syntax import tree as t
 from pestc.syntax.walk import substitute, walk
 from pestc.verdict import Value
 
-_OPPOSITE = {"=": "/=", "/=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
-_MIRRORED = {"=": "=", "/=": "/=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _LONGEST_ARRAY = 1100
 _PASSES = 4
 _FUEL = 1500  # evaluations for one input
@@ -79,7 +78,7 @@ class Repair:
                     self._make(*goal)
             case t.Compare(ops, operands):
                 for n in range(len(ops)) if wanted else [self._dice.between(0, len(ops) - 1)]:
-                    self._relate(operands[n], ops[n] if wanted else _OPPOSITE[ops[n]], operands[n + 1])
+                    self._relate(operands[n], ops[n] if wanted else OPPOSITE[ops[n]], operands[n + 1])
             case t.Quantifier():
                 self._make_quantified(expr, wanted)
             case t.Conditional(condition, then, otherwise):
@@ -126,17 +125,17 @@ class Repair:
         if hidden is not None:
             self._state[var] = hidden
 
-    def _relate(self, left: t.Expr, op: str, right: t.Expr) -> None:
+    def _relate(self, left: t.Expr, op: t.Relation, right: t.Expr) -> None:
         one, other = self._value(left), self._value(right)
         if one is None or other is None:
             self._bring_in_range(left if one is None else right)
         elif not RELATIONS[op](one, other):
-            moves = [(left, op, other), (right, _MIRRORED[op], one)]
+            moves = [(left, op, other), (right, MIRRORED[op], one)]
             for side, relation, fixed in reversed(moves) if self._prefers_right else moves:
                 if self._set(side, self._related(relation, fixed)):
                     return
 
-    def _related(self, op: str, fixed: Value) -> Value:
+    def _related(self, op: t.Relation, fixed: Value) -> Value:
         """Some value that stands in the relation to `fixed`."""
         if op == "=":
             return fixed

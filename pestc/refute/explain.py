@@ -1,0 +1,148 @@
+"""Says why a check failed: which part of it was false, for which values, and in which round."""
+
+from collections.abc import Iterator, Sequence
+
+from pestc.refute.wording import listed, show_call, show_value
+from pestc.run.expressions import RELATIONS
+from pestc.run.machine import Machine, Undefined
+from pestc.run.state import Failure, Position, State
+from pestc.syntax import tree as t
+from pestc.syntax.printer import show
+from pestc.syntax.walk import children, free_variables
+from pestc.verdict import Value
+
+_Telling = t.Var | t.Pre | t.AtLoop | t.Index | t.Length | t.Apply | t.Aggregate
+_VALUES_SHOWN = 6
+_STEPS = 1_000_000
+
+
+def label_for(machine: Machine, failure: Failure) -> str:
+    node, state = failure.node, failure.state
+    match node:
+        case t.Index() | t.Update() | t.Store():
+            cells, at = failure.values
+            assert isinstance(cells, tuple)
+            length = show(t.Length(node.array))
+            return f"this is {show_value(at)}, and {length} is {len(cells)}"
+        case t.Divide():
+            where = _where(machine, node.right, state) if not isinstance(node.right, t.Var) else ""
+            return f"the divisor `{show(node.right)}` is 0{where}"
+        case t.Assert() | t.Expect():
+            return why_false(machine, node.condition, state)
+        case t.Clause() if failure.values:
+            return _variant_label(failure)
+        case t.Clause() if node.check is None:
+            callee = next(d for d in machine.program.definitions if any(c is node for c in d.requires))
+            origin = "inferred " if isinstance(callee, t.Procedure) and callee.requires_inferred else ""
+            because = why_false(machine, node.expr, state, quoted=True)
+            return f"in the {origin}precondition of `{callee.name}`, {because}"
+        case _:
+            assert isinstance(node, t.Clause)
+            return why_false(machine, node.expr, state)
+
+
+def _variant_label(failure: Failure) -> str:
+    first, *later = failure.values
+    if not later:
+        return f"this is {show_value(first)} with a round still to run, and must be above 0"
+    if failure.positions:
+        change = f"goes from {show_value(first)} to {show_value(later[0])}"
+        return f"this {f'stays at {show_value(first)}' if first == later[0] else change}, and must fall"
+    assert isinstance(first, int)
+    if first <= 0:
+        return f"this is {show_value(first)} where the function calls itself, and must be above 0"
+    return (
+        f"this is {show_value(first)} in the caller and {show_value(later[0])} in the callee, and must fall"
+    )
+
+
+def why_false(machine: Machine, condition: t.Expr, state: State, quoted: bool = False) -> str:
+    """The smallest part of a false condition that is to blame, with the values in it."""
+    part, inner, bound = condition, dict(state), list[str]()
+    while (narrower := _narrowed(machine, part, inner, bound)) is not None:
+        part = narrower
+    subject = "this" if part is condition and not quoted else f"`{show(part)}`"
+    points = f" for {listed(f'{var} = {show_value(inner[var])}' for var in bound)}" if bound else ""
+    if isinstance(part, t.Logic) and part.op == "<=>":
+        left = _value(machine, part.left, inner)
+        if left is not None:
+            text = show(part.left)
+            sides = f"`{text}` is {show_value(left)}{points} but the other side is {show_value(not left)}"
+            return sides + _where(machine, part, inner, [*bound, text])
+    return f"{subject} is false{points}{_where(machine, part, inner, bound)}"
+
+
+def _narrowed(machine: Machine, expr: t.Expr, state: State, bound: list[str]) -> t.Expr | None:
+    """A false part of a false expression. Going under a `forall` binds its variable in the state."""
+    match expr:
+        case t.Logic("&&", left, right):
+            return right if _value(machine, left, state) else left
+        case t.Logic("=>", _, right):
+            return right
+        case t.Conditional(condition, then, otherwise):
+            return then if _value(machine, condition, state) else otherwise
+        case t.Compare(ops, operands) if len(ops) > 1:
+            for op, one, other in zip(ops, operands, operands[1:], strict=False):
+                values = _value(machine, one, state), _value(machine, other, state)
+                if None not in values and not RELATIONS[op](*values):
+                    return t.Compare((op,), (one, other))
+        case t.Quantifier("forall", var, low, high, body):
+            start, stop = _value(machine, low, state), _value(machine, high, state)
+            if isinstance(start, int) and isinstance(stop, int):
+                holds = machine.evaluator(body, _STEPS)
+                for point in range(start + expr.skips_low, stop + expr.takes_high):
+                    try:
+                        if not holds({**state, var: point}):
+                            state[var] = point
+                            bound.append(var)
+                            return body
+                    except Undefined:
+                        break
+    return None
+
+
+def _value(machine: Machine, expr: t.Expr, state: State) -> Value | None:
+    try:
+        return machine.evaluator(expr, _STEPS)(state)
+    except Undefined:
+        return None
+
+
+def _where(machine: Machine, expr: t.Expr, state: State, known: Sequence[str] = ()) -> str:
+    facts: dict[str, Value] = {}
+    for part in _telling_parts(expr, frozenset()):
+        text = show(part)
+        if text not in known and text not in facts and (value := _value(machine, part, state)) is not None:
+            facts[text] = value
+    shown = [f"{text} = {show_value(value)}" for text, value in facts.items()][:_VALUES_SHOWN]
+    return f", where {listed(shown)}" if shown else ""
+
+
+def _telling_parts(expr: t.Node, bound: frozenset[str]) -> Iterator[t.Expr]:
+    """Variables, cells, lengths and calls, leaving out what depends on a variable bound further in."""
+    if isinstance(expr, _Telling) and bound.isdisjoint(free_variables(expr)):
+        if not (isinstance(expr, t.Apply) and expr.type is t.Type.BOOL):
+            yield expr
+        if isinstance(expr, t.Index):
+            yield from _telling_parts(expr.index, bound)
+        if isinstance(expr, t.Index | t.Length):
+            return
+    if isinstance(expr, t.Quantifier | t.Aggregate):
+        bound |= {expr.var}
+    for child in children(expr):
+        yield from _telling_parts(child, bound)
+
+
+def note_for(name: str, arguments: State, positions: Sequence[Position]) -> str:
+    places = [f"fails on: {show_call(name, arguments)}"]
+    for depth, position in enumerate(positions):
+        noun = "`map`" if isinstance(position.loop, t.Map) else "loop"
+        which = "the" if len(positions) == 1 else "the inner" if depth == 0 else "the outer"
+        loop = f"{which} {noun}" if depth < 2 else f"the {noun} around that"
+        if position.in_body:
+            places.append(f"in round {position.rounds + 1} of {loop}")
+        else:
+            places.append(
+                f"after round {position.rounds} of {loop}" if position.rounds else f"on arrival at {loop}"
+            )
+    return ", ".join(places)

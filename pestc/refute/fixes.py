@@ -1,0 +1,149 @@
+"""Likely fixes for a refuted check. Each is tried on the inputs at hand before it is offered.
+
+Only off-by-one edits and one-line preconditions are tried, and a `:!` or an `assert` is never edited:
+it says what the author wants.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+from pestc.algebra.build import ZERO, compare, minus, plus, within
+from pestc.run.machine import Machine, Run
+from pestc.run.state import Failure
+from pestc.syntax import tree as t
+from pestc.syntax.printer import show
+from pestc.syntax.walk import rebuild, type_of, walk
+
+_TOGGLED: dict[t.Relation, t.Relation] = {"<": "<=", "<=": "<", ">": ">=", ">=": ">"}
+_MOST_EDITS = 48
+_FEWEST_INPUTS = 8
+_STEPS = 150_000
+
+
+class Edit(NamedTuple):
+    old: t.Expr
+    new: t.Expr
+    before: str = ""  # the words that stand before the expression in the source, to find it by
+
+    def __str__(self) -> str:
+        return f"`{self.before}{show(self.new)}` in place of `{self.before}{show(self.old)}`"
+
+
+def help_for(machine: Machine, name: str, witness: Run, runs: Sequence[Run]) -> str:
+    assert witness.failure
+    definition = machine.program[name]
+    failing = [witness, *(run for run in runs if run.failed == witness.failed)]
+    passing = [run for run in runs if run.result is not None]
+    if len(failing) + len(passing) < _FEWEST_INPUTS:
+        return ""
+    guard = _separating_precondition(machine, definition, failing, passing)
+    if guard is not None:
+        return f"every failing input that was tried is ruled out by `:? {show(guard)}`"
+    spent = 0
+    for edit in islice(_edits(definition, witness.failure), _MOST_EDITS):
+        edited = _edited(definition, edit)
+        trial = Machine(
+            t.Program(tuple(edited if d is definition else d for d in machine.program.definitions))
+        )
+        for run in (*failing, *passing):
+            again = trial.run(name, run.args, 4 * run.steps + 2000)
+            spent += again.steps
+            if spent > _STEPS:
+                return ""
+            if again.result is None and not (again.failed and again.failed.kind == "expect"):
+                break
+        else:
+            return f"with {edit}, every input that was tried passes"
+    return ""
+
+
+def _separating_precondition(
+    machine: Machine, definition: t.Definition, failing: Sequence[Run], passing: Sequence[Run]
+) -> t.Expr | None:
+    """A plain condition that is false on just the failing inputs."""
+    names = [param.name for param in definition.params]
+    outcomes = [(run, False) for run in failing] + [(run, True) for run in passing]
+    states = [(dict(zip(names, run.args, strict=True)), passes) for run, passes in outcomes]
+    for condition in _plain_conditions(definition.params) if len(passing) >= _FEWEST_INPUTS else ():
+        holds = machine.evaluator(condition)
+        if all(holds(state) == passes for state, passes in states):
+            return condition
+    return None
+
+
+def _plain_conditions(params: Sequence[t.Param]) -> Iterator[t.Expr]:
+    numbers = [t.Var(p.name) for p in params if p.type is t.Type.INT]
+    lengths = [t.Length(t.Var(p.name, p.type)) for p in params if p.type is t.Type.ARRAY]
+    for length in lengths:
+        yield compare(length, ">", ZERO)
+        yield from (within(ZERO, number, length) for number in numbers)
+        yield from (compare(length, op, other) for other in lengths if other != length for op in ("=", ">="))
+    for number in numbers:
+        yield from (compare(number, op, ZERO) for op in (">", ">=", "/="))
+
+
+def _edits(definition: t.Definition, failure: Failure) -> Iterator[Edit]:
+    """The failed annotation first, then guards and bounds, then the arithmetic of the code."""
+    assert failure.check
+    clause, kind = failure.node, failure.check.kind
+    if isinstance(clause, t.Clause) and kind == "variant":
+        yield Edit(clause.expr, plus(clause.expr, t.Int(1)), ":# ")
+        yield Edit(clause.expr, _reversed(clause.expr), ":# ")
+    if isinstance(clause, t.Clause) and kind == "invariant":
+        yield from _toggles(clause.expr)
+    code = list(walk(*definition.body) if isinstance(definition, t.Procedure) else walk(definition.body))
+    for node in code:
+        if isinstance(node, t.While):
+            yield from _toggles(node.guard)
+        elif isinstance(node, t.For):
+            yield from _off_by_one(node.high, "to ")
+            yield from _off_by_one(node.low, "from ")
+    for node in code:
+        if isinstance(node, t.Branch | t.Conditional):
+            yield from _toggles(node.condition)
+    # Without a statement of intent, any edit that dodges the failure would look like a fix.
+    if definition.ensures or any(isinstance(node, t.Assert) for node in code):
+        for node in code:
+            if isinstance(node, t.Assign) and type_of(node.value) is t.Type.INT:
+                yield from _off_by_one(node.value, f"{node.target.name} <- ")
+            elif isinstance(node, t.Call):
+                for arg in node.args:
+                    if type_of(arg) is t.Type.INT and kind == "precondition":
+                        yield from _off_by_one(arg, "")
+    if isinstance(failure.node, t.Index | t.Store) and definition.ensures:
+        yield from _off_by_one(failure.node.index, "")
+    if isinstance(clause, t.Clause) and kind == "invariant":
+        for node in walk(clause.expr):
+            if isinstance(node, t.Compare) and "=" not in node.ops and "/=" not in node.ops:
+                for at, operand in enumerate(node.operands):
+                    for _, moved, _ in _off_by_one(operand, ""):
+                        operands = (*node.operands[:at], moved, *node.operands[at + 1 :])
+                        yield Edit(node, replace(node, operands=operands))
+
+
+def _reversed(expr: t.Expr) -> t.Expr:
+    if isinstance(expr, t.Arith) and expr.op == "-":
+        return t.Arith("-", expr.right, expr.left)
+    return t.Negate(expr)
+
+
+def _toggles(condition: t.Expr) -> Iterator[Edit]:
+    for node in walk(condition):
+        if isinstance(node, t.Compare):
+            for at, op in enumerate(node.ops):
+                if op in _TOGGLED:
+                    yield Edit(node, replace(node, ops=(*node.ops[:at], _TOGGLED[op], *node.ops[at + 1 :])))
+
+
+def _off_by_one(expr: t.Expr, before: str) -> Iterator[Edit]:
+    for move in (minus, plus):
+        yield Edit(expr, move(expr, t.Int(1)), before)
+
+
+def _edited(definition: t.Definition, edit: Edit) -> t.Definition:
+    def change(node: t.Node) -> t.Node:
+        return edit.new if node is edit.old else rebuild(node, change)
+
+    return rebuild(definition, change)
