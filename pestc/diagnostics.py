@@ -21,6 +21,12 @@ class Diagnostic(NamedTuple):
         return "\n".join(part for part in parts if part)
 
 
+def error(
+    code: str, headline: str, span: Span, label: str = "", notes: Sequence[str] = (), help: str = ""
+) -> Diagnostic:
+    return Diagnostic("error", code, headline, span, label, tuple(notes), help)
+
+
 class SourceError(Exception):
     """The source has errors; `diagnostics` holds them in source order."""
 

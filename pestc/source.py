@@ -11,6 +11,9 @@ class Span(NamedTuple):
     end_line: int
     end_column: int
 
+    def to(self, last: "Span") -> "Span":
+        return Span(self.line, self.column, last.end_line, last.end_column)
+
 
 NOWHERE = Span(0, 0, 0, 0)
 

@@ -256,6 +256,7 @@ class Store(Checked):
     array: Var
     index: Expr
     value: Expr
+    cell_span: Span = field(default=NOWHERE, compare=False, repr=False)  # of `array[index]`
 
 
 @dataclass(frozen=True)

@@ -126,3 +126,20 @@ def loops_in(*roots: t.Node) -> list[t.Loop]:
 def callees_of(*roots: t.Node) -> list[str]:
     """The procedures and functions named under the roots, each once."""
     return list({node.name: None for node in walk(*roots) if isinstance(node, t.Call | t.Apply)})
+
+
+def blocks_of(statement: t.Stmt) -> list[t.Block]:
+    """The blocks directly inside a statement."""
+    if isinstance(statement, t.If):
+        return [*(branch.body for branch in statement.branches), statement.otherwise]
+    return [statement.body] if isinstance(statement, t.While | t.For | t.Map) else []
+
+
+def statements_in(block: t.Block) -> Iterator[t.Stmt]:
+    """Every statement at any depth, in source order."""
+    stack = list(reversed(block))
+    while stack:
+        statement = stack.pop()
+        yield statement
+        for nested in reversed(blocks_of(statement)):
+            stack += reversed(nested)

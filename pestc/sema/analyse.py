@@ -1,0 +1,69 @@
+"""Text to a typed tree that meets every static rule, with its loops and checks numbered."""
+
+from collections.abc import Mapping
+
+from pestc.diagnostics import Diagnostic, SourceError
+from pestc.sema import messages
+from pestc.sema.checks import number_checks
+from pestc.sema.definitions import DefinitionChecker, with_types
+from pestc.sema.environment import Environment, Signature, Slot, Variable
+from pestc.sema.expressions import ExpressionChecker
+from pestc.sema.order import sort_definitions
+from pestc.sema.rules import broken_rules
+from pestc.source import NOWHERE, Source
+from pestc.syntax import tree as t
+from pestc.syntax.parser import parse_expression, parse_leniently
+from pestc.syntax.walk import type_of
+
+
+def analyse(source: Source) -> t.Program:
+    program, errors = analyse_leniently(source)
+    if errors:
+        raise SourceError(source, errors)
+    return number_checks(program)
+
+
+def analyse_leniently(source: Source) -> tuple[t.Program, list[Diagnostic]]:
+    """As much of the typed tree as can be had, and every error. With errors, it serves only for browsing."""
+    parsed, errors, damaged = parse_leniently(source)
+    firsts: dict[str, t.Definition] = {}
+    for definition in parsed.definitions:
+        first = firsts.setdefault(definition.name, definition)
+        if first is not definition:
+            errors.append(messages.repeated_definition(definition, first))
+    program = t.Program(tuple(firsts.values()))
+
+    order, cycles = sort_definitions(program)
+    errors += [messages.cycle(*cycle) for cycle in cycles]
+    signatures: dict[str, Signature] = {}
+    typed: dict[str, t.Definition] = {}
+    for definition in order:
+        env = Environment(program, signatures, damaged)
+        checker = DefinitionChecker(env)
+        signatures[definition.name] = checker.declare(definition)
+        signatures[definition.name] = checker.check(definition, signatures[definition.name])
+        typed[definition.name] = with_types(definition, env)
+        errors += env.errors
+
+    program = t.Program(tuple(typed[name] for name in firsts))
+    errors += broken_rules(program)
+    by_place = {diagnostic.span: diagnostic for diagnostic in reversed(errors)}
+    return program, [by_place[span] for span in sorted(by_place)]
+
+
+def analyse_expression(text: str, scope: Mapping[str, t.Type], program: t.Program) -> t.Expr:
+    """A typed expression without checks. Every name in `scope` may also be read with `@pre`."""
+    source = Source("<expression>", text + "\n")
+    expr = parse_expression(source)
+    signatures = {
+        name: Signature(tuple((p.name, Slot(p.type)) for p in function.params), Slot(type_of(function.body)))
+        for name, function in program.functions.items()
+    }
+    env = Environment(program, signatures)
+    env.params = {name: Variable("parameter", Slot(kind), NOWHERE) for name, kind in scope.items()}
+    env.live, env.place = dict(env.params), "assert"
+    ExpressionChecker(env).infer(expr)
+    if env.errors:
+        raise SourceError(source, env.errors)
+    typed: t.Expr = with_types(expr, env)
+    return typed

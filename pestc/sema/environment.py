@@ -1,0 +1,83 @@
+"""What type inference knows at one point of one definition."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+from pestc.diagnostics import Diagnostic
+from pestc.source import NOWHERE, Span
+from pestc.syntax import tree as t
+
+
+class Slot:
+    """A type that may not be known yet. Slots that must agree are merged, as in union-find."""
+
+    def __init__(self, known: t.Type | None = None, because: Span = NOWHERE) -> None:
+        self.known = known
+        self.because = because  # the use that settled it; nowhere, if it never was in doubt
+        self.disputed = (
+            False  # a conflict with it was reported, so the use that settled it may be the mistake
+        )
+        self._merged: Slot | None = None
+
+    def root(self) -> "Slot":
+        root = self
+        while root._merged:
+            root = root._merged
+        slot = self
+        while slot._merged:
+            slot._merged, slot = root, slot._merged
+        return root
+
+    @property
+    def type(self) -> t.Type:
+        return self.root().known or t.Type.INT
+
+    def unify(self, other: "Slot", where: Span) -> bool:
+        first, second = self.root(), other.root()
+        if first.known and second.known:
+            return first.known is second.known
+        if first.known or second.known:
+            open_slot = second if first.known else first
+            open_slot.known, open_slot.because = first.known or second.known, where
+        elif first is not second:
+            first._merged = second
+        return True
+
+
+class Variable(NamedTuple):
+    role: Literal["parameter", "local", "index", "bound", "result"]
+    slot: Slot
+    span: Span
+
+
+class Signature(NamedTuple):
+    params: tuple[tuple[str, Slot], ...]
+    result: Slot | None  # none for a procedure
+
+
+INT, BOOL, ARRAY = Slot(t.Type.INT), Slot(t.Type.BOOL), Slot(t.Type.ARRAY)
+BUILTINS = {
+    "abs": Signature((("x", INT),), INT),
+    "min": Signature((("x", INT), ("y", INT)), INT),
+    "max": Signature((("x", INT), ("y", INT)), INT),
+    "permutation": Signature((("A", ARRAY), ("B", ARRAY)), BOOL),
+}
+
+
+class Environment:
+    def __init__(
+        self, program: t.Program, signatures: Mapping[str, Signature], damaged: frozenset[str] = frozenset()
+    ) -> None:
+        self.program = program
+        self.signatures = signatures  # of the definitions checked so far
+        self.damaged = damaged  # definitions with syntax errors, about which nothing more is said
+        self.owner: t.Definition | None = None
+        self.params: dict[str, Variable] = {}
+        self.live: dict[str, Variable] = {}
+        self.ended: dict[str, Variable] = {}  # locals whose block is over
+        self.unknown: set[str] = set()  # names already reported
+        self.variant_requested = False
+        self.place = "code"  # or the marker or keyword of the annotation being checked
+        self.slots: dict[int, Slot] = {}  # by the identity of each node that carries a type
+        self.dropped: set[int] = set()  # calls that later passes could make no sense of
+        self.errors: list[Diagnostic] = []

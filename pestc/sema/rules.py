@@ -1,0 +1,95 @@
+"""The rules on calls and on `map` bodies, which depend on what each callee assigns."""
+
+from collections.abc import Iterator
+
+from pestc.diagnostics import Diagnostic, error
+from pestc.sema.effects import Effects
+from pestc.syntax import tree as t
+from pestc.syntax.walk import blocks_of, children
+
+
+def broken_rules(program: t.Program) -> Iterator[Diagnostic]:
+    effects = Effects(program)
+
+    def visit(block: t.Block, indices: frozenset[str]) -> Iterator[Diagnostic]:
+        for statement in block:
+            if isinstance(statement, t.Call):
+                yield from _call_errors(statement, program[statement.name], effects, indices)
+            elif isinstance(statement, t.Map):
+                yield from _map_errors(statement, effects, indices)
+            has_index = isinstance(statement, t.For | t.Map)
+            inner = indices | {statement.index.name} if has_index else indices
+            for nested in blocks_of(statement):
+                yield from visit(nested, inner)
+
+    for procedure in program.procedures.values():
+        yield from visit(procedure.body, frozenset())
+
+
+def _call_errors(
+    call: t.Call, callee: t.Definition, effects: Effects, indices: frozenset[str]
+) -> Iterator[Diagnostic]:
+    assigned = effects.assigned_params(call.name)
+    passed: set[str] = set()
+    for param, arg in zip(callee.params, call.args, strict=True):
+        label = f"`{call.name}` assigns its parameter `{param.name}`"
+        advice = "copy it into a local first, and pass that: `local copy <- ...`"
+        if not isinstance(arg, t.Var):
+            if param.name in assigned:
+                headline = f"this argument of `{call.name}` must be a variable"
+                yield error("argument-not-variable", headline, arg.span, label, help=advice)
+            continue
+        if arg.name in passed:
+            headline = f"`{arg.name}` is passed twice to `{call.name}`"
+            label = "a call copies each variable back, so each may stand only once"
+            yield error("passed-twice", headline, arg.span, label, help=advice)
+        elif arg.name in indices and param.name in assigned:
+            yield error("read-only", f"the index `{arg.name}` is read-only", arg.span, label, help=advice)
+        passed.add(arg.name)
+
+
+def _map_errors(loop: t.Map, effects: Effects, indices: frozenset[str]) -> Iterator[Diagnostic]:
+    array, cell = loop.array, f"`{loop.array.name}[{loop.index.name}]`"
+    advice = "use a `for` loop instead"
+    refused: list[t.Node] = []
+    for variable, statement, _ in effects.writes(loop.body):
+        if isinstance(statement, t.Store) and (variable, statement.index) == (array, loop.index):
+            continue
+        if variable != loop.index and variable.name not in indices:  # those have their own error
+            refused.append(statement)
+            is_cell = isinstance(statement, t.Store)
+            what = f"this element of `{variable.name}`" if is_cell else f"`{variable.name}`"
+            span = statement.cell_span if isinstance(statement, t.Store) else variable.span
+            label = f"it may assign only {cell} and its own locals"
+            fix = (
+                f"write `{array.name}[{loop.index.name}] <- ...`, or {advice}"
+                if variable == array
+                else advice
+            )
+            yield error("map-assigns", f"a `map` body cannot assign {what}", span, label, help=fix)
+
+    skipped = set(map(id, refused))
+    pending: list[tuple[t.Node, bool]] = [(statement, True) for statement in loop.body]
+    while pending:
+        node, index_visible = pending.pop()
+        if id(node) in skipped:
+            continue
+        inside = children(node)
+        match node:
+            case t.Length() if node.array == array:
+                continue
+            case t.Index() if index_visible and (node.array, node.index) == (array, loop.index):
+                continue
+            case t.Index(array=t.Var(array.name)) | t.Var(array.name):
+                headline = f"a `map` body reads `{array.name}` only as {cell} or `|{array.name}|`"
+                fix = f"read from a copy made before the `map` (`local old <- {array.name}`), or {advice}"
+                yield error("map-reads", headline, node.span, help=fix)
+                continue
+            case t.Store() | t.Map() | t.Find():
+                # A store was judged above, and the other two take only the length of their array.
+                inside = [child for child in inside if child is not node.array]
+            case t.Quantifier() | t.Aggregate():
+                inside = [node.low, node.high]
+                if node.var != array.name:
+                    pending.append((node.body, index_visible and node.var != loop.index.name))
+        pending += [(child, index_visible) for child in inside]
