@@ -1,0 +1,277 @@
+"""The tree between Pest and bytecode.
+
+It has Python's meaning: lists are shared and written in place, and nothing is checked unless a
+`Raise` says so. An expression changes no variable but the temporaries of its own `Steps`.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import count
+from typing import Literal, TypeAlias
+
+from pestc.syntax.tree import Node
+
+# Expressions
+
+
+@dataclass(frozen=True)
+class Const(Node):
+    value: object
+
+
+@dataclass(frozen=True)
+class Local(Node):
+    name: str
+
+
+@dataclass(frozen=True)
+class Global(Node):
+    """A Python built-in, a name from the support code, or a routine. No Pest name can hide one."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Unary(Node):
+    op: Literal["-", "not"]
+    operand: Expr
+
+
+Operator: TypeAlias = Literal["+", "-", "*", "//", "%", "min", "max", "==", "!=", "<", "<=", ">", ">=", "is"]
+
+
+@dataclass(frozen=True)
+class Binary(Node):
+    op: Operator
+    left: Expr
+    right: Expr
+
+
+@dataclass(frozen=True)
+class Logic(Node):
+    op: Literal["and", "or"]
+    operands: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class Choice(Node):
+    condition: Expr
+    then: Expr
+    otherwise: Expr
+
+
+@dataclass(frozen=True)
+class Length(Node):
+    array: Expr
+
+
+@dataclass(frozen=True)
+class Element(Node):
+    """`array[index]`, where a proof or an earlier check has put the index in range; or a slice."""
+
+    array: Expr
+    index: Expr
+
+
+@dataclass(frozen=True)
+class Build(Node):
+    """The items of a `dict` are its keys and values in turn."""
+
+    kind: Literal["list", "tuple", "slice", "dict"]
+    items: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class Copy(Node):
+    array: Expr
+
+
+@dataclass(frozen=True)
+class Range(Node):
+    start: Expr
+    stop: Expr
+    step: int = 1
+
+
+@dataclass(frozen=True)
+class Helper(Node):
+    """A call of a `Global` that is no routine."""
+
+    name: str
+    args: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class Invoke(Node):
+    routine: str
+    args: tuple[Expr, ...]
+    fallible: bool = False
+    lends: tuple[int, ...] = ()  # the result may be the very list passed in one of these places
+
+
+@dataclass(frozen=True)
+class Steps(Node):
+    """Statements, then a value."""
+
+    body: Block
+    value: Expr
+
+
+@dataclass(frozen=True)
+class Yield(Node):
+    value: Expr
+
+
+Expr: TypeAlias = (
+    Const
+    | Local
+    | Global
+    | Unary
+    | Binary
+    | Logic
+    | Choice
+    | Length
+    | Element
+    | Build
+    | Copy
+    | Range
+    | Helper
+    | Invoke
+    | Steps
+    | Yield
+)
+
+# Statements
+
+
+@dataclass(frozen=True)
+class Assign(Node):
+    target: Local
+    value: Expr
+
+
+@dataclass(frozen=True)
+class Store(Node):
+    """The value is evaluated before the index, as in Python."""
+
+    array: Local
+    index: Expr
+    value: Expr
+
+
+@dataclass(frozen=True)
+class Grow(Node):
+    how: Literal["append", "extend"]
+    array: Local
+    value: Expr
+
+
+@dataclass(frozen=True)
+class Call(Node):
+    """Runs a procedure, which returns the parameters that it assigns. Its arguments are atoms."""
+
+    targets: tuple[Local, ...]
+    value: Expr
+    resized: tuple[Local, ...] = ()
+
+
+@dataclass(frozen=True)
+class Evaluate(Node):
+    value: Expr
+
+
+@dataclass(frozen=True)
+class Raise(Node):
+    value: Expr
+
+
+@dataclass(frozen=True)
+class Return(Node):
+    value: Expr
+    owned: tuple[Local, ...] = ()  # lists in the value that nothing else may refer to
+
+
+@dataclass(frozen=True)
+class Break(Node):
+    pass
+
+
+@dataclass(frozen=True)
+class Branch(Node):
+    condition: Expr
+    body: Block
+
+
+@dataclass(frozen=True)
+class If(Node):
+    branches: tuple[Branch, ...]
+    orelse: Block = ()
+
+
+@dataclass(frozen=True)
+class While(Node):
+    condition: Expr
+    body: Block
+
+
+@dataclass(frozen=True)
+class For(Node):
+    """Python's `for … else`. Only the body sees the targets, and only a `For` has a `Break`."""
+
+    targets: tuple[Local, ...]
+    items: Expr
+    body: Block
+    orelse: Block = ()
+    collector: Local | None = None  # a list that the body appends to, held on the operand stack
+
+
+Stmt: TypeAlias = Assign | Store | Grow | Call | Evaluate | Raise | Return | Break | If | While | For
+Block: TypeAlias = tuple[Stmt, ...]
+
+
+@dataclass(frozen=True)
+class Routine(Node):
+    """One Python function."""
+
+    name: str  # among the module's private globals
+    title: str  # in tracebacks
+    params: tuple[Local, ...]
+    body: Block
+    borrowed: tuple[Local, ...] = ()  # parameters whose lists the caller goes on using
+    qualified_title: str = ""  # the path by which `pickle` finds an exported routine
+    in_steps: bool = False  # a generator, which yields its deep calls
+
+
+ZERO, ONE, NONE = Const(0), Const(1), Const(None)
+
+
+class Temporaries:
+    """A supply of locals that no Pest name can clash with."""
+
+    def __init__(self) -> None:
+        self._numbers = count(1)
+
+    def __call__(self, hint: str) -> Local:
+        return Local(f"{hint.partition('.')[0]}.{next(self._numbers)}")
+
+
+def when(condition: Expr, *body: Stmt) -> If:
+    return If((Branch(condition, body),))
+
+
+def unless(condition: Expr, *body: Stmt) -> If:
+    return when(Unary("not", condition), *body)
+
+
+def after(body: list[Stmt], value: Expr) -> Expr:
+    return Steps(tuple(body), value) if body else value
+
+
+def shifted(value: Expr, amount: int) -> Expr:
+    match value:
+        case Const(int(number)):
+            return Const(number + amount)
+        case Binary("+" | "-" as op, left, Const(int(number))):
+            return shifted(left, amount + (number if op == "+" else -number))
+    return Binary("+" if amount > 0 else "-", value, Const(abs(amount))) if amount else value

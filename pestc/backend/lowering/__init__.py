@@ -1,0 +1,1 @@
+"""From the typed tree to routines in which every kept check is ordinary code."""

@@ -1,0 +1,77 @@
+"""What the lowering of one definition knows about the rest of the program."""
+
+from collections.abc import Sequence
+from typing import Literal, TypeAlias
+
+from pestc.backend import ir
+from pestc.backend.erasure import Erased
+from pestc.backend.quoting import Quoter
+from pestc.sema.effects import Effects
+from pestc.source import Span
+from pestc.syntax import tree as t
+from pestc.syntax.walk import callees_of
+
+# `requires` gives the error for the first precondition that is false, or None.
+# `probe` serves a call whose own check is proved: it runs just the checks inside the preconditions.
+Role: TypeAlias = Literal["body", "requires", "probe", "entry", "unchecked", "result"]
+
+VARIANT = ir.Local("variant#")
+
+
+def global_name(definition: str, role: Role) -> str:
+    return f"{definition} {role}"
+
+
+class Context:
+    def __init__(self, erased: Erased, effects: Effects, quoter: Quoter, fresh: ir.Temporaries) -> None:
+        self.erased = erased
+        self.effects = effects
+        self.quoter = quoter
+        self.fresh = fresh
+        self._lenders: set[str] = set()
+        self._measured: set[str] = set()
+        self._probed: set[str] = set()
+        for name, definition in erased.definitions.items():
+            if any(erased.can_fail(clause) for clause in definition.requires):
+                self._probed.add(name)
+            if isinstance(definition, t.Function):
+                if self._may_be_argument(definition.body):
+                    self._lenders.add(name)
+                if definition.variant and definition.variant.check and name in callees_of(definition.body):
+                    self._measured.add(name)
+
+    def _may_be_argument(self, expr: t.Expr) -> bool:
+        match expr:
+            case t.Var() | t.Pre():
+                return expr.type is t.Type.ARRAY
+            case t.Conditional():
+                return self._may_be_argument(expr.then) or self._may_be_argument(expr.otherwise)
+        return isinstance(expr, t.Apply) and expr.name in self._lenders
+
+    def is_measured(self, name: str) -> bool:
+        """Whether the function compares variants, and so takes its caller's as one more argument."""
+        return name in self._measured
+
+    def is_probed(self, name: str) -> bool:
+        return name in self._probed
+
+    def invoke(
+        self, name: str, args: Sequence[ir.Expr], span: Span, callers_variant: ir.Expr = ir.NONE
+    ) -> ir.Invoke:
+        params = self.erased.definitions[name].params if name in self._lenders else ()
+        lends = tuple(place for place, param in enumerate(params) if param.type is t.Type.ARRAY)
+        passed = (*args, callers_variant) if self.is_measured(name) else tuple(args)
+        return ir.Invoke(global_name(name, "body"), passed, name in self.erased.fallible, lends, span=span)
+
+    def admit(self, call: t.Call | t.Apply, args: Sequence[ir.Expr]) -> list[ir.Stmt]:
+        """What is left to run of the callee's preconditions."""
+        if call.check:
+            error, passed = self.fresh("error"), (ir.Const(call.check.span.line), *args)
+            verdict = ir.Invoke(global_name(call.name, "requires"), passed, True, span=call.span)
+            refusal = ir.Raise(error, span=call.check.span)
+            return [ir.Assign(error, verdict), ir.unless(ir.Binary("is", error, ir.NONE), refusal)]
+        if self.is_probed(call.name):
+            return [
+                ir.Evaluate(ir.Invoke(global_name(call.name, "probe"), tuple(args), True, span=call.span))
+            ]
+        return []

@@ -1,0 +1,205 @@
+"""Expressions. Quantifiers and aggregates become loops in line, so they cost no call and no C stack."""
+
+from __future__ import annotations
+
+from typing import assert_never
+
+from pestc.backend import ir
+from pestc.backend.facts import sources
+from pestc.backend.lowering.checks import Checks, Scope, local_for, pre_name
+from pestc.backend.lowering.context import VARIANT, Context
+from pestc.syntax import tree as t
+
+_RELATIONS: dict[t.Relation, ir.Operator] = {
+    "=": "==",
+    "/=": "!=",
+    "<": "<",
+    "<=": "<=",
+    ">": ">",
+    ">=": ">=",
+}
+
+
+class Expressions:
+    """Lowers the expressions of one definition, in one scope."""
+
+    def __init__(self, context: Context, owner: str, scope: Scope, inferred: bool = False) -> None:
+        self.context = context
+        self.scope = scope
+        self.checks = Checks(context.quoter, inferred)
+        self._owner = owner
+        self._inferred = inferred
+
+    def binding(self, name: str, local: ir.Local) -> Expressions:
+        return Expressions(self.context, self._owner, {**self.scope, name: local}, self._inferred)
+
+    def local(self, variable: t.Var) -> ir.Local:
+        return local_for(variable.name, self.scope)
+
+    def lower(self, expr: t.Expr) -> ir.Expr:
+        match expr:
+            case t.Int(value) | t.Bool(value):
+                return ir.Const(value)
+            case t.Var():
+                return self.local(expr)
+            case t.Pre(name):
+                return self.scope[pre_name(name)]
+            case t.AtLoop():
+                raise AssertionError("only inferred invariants look back at a loop, and they never run")
+            case t.Negate(t.Int(number)):
+                return ir.Const(-number)
+            case t.Negate(operand):
+                return ir.Unary("-", self.lower(operand))
+            case t.Not(operand):
+                return ir.Unary("not", self.lower(operand))
+            case t.Arith(op, left, right):
+                return ir.Binary(op, self.lower(left), self.lower(right))
+            case t.Concat(left, right):
+                return ir.Binary("+", self.lower(left), self.lower(right))
+            case t.Divide():
+                return self._divide(expr)
+            case t.Logic():
+                return self._logic(expr)
+            case t.Compare():
+                return self._compare(expr)
+            case t.Conditional(condition, then, otherwise):
+                return ir.Choice(self.lower(condition), self.lower(then), self.lower(otherwise))
+            case t.Length(array):
+                return ir.Length(self.lower(array))
+            case t.Index():
+                return self._index(expr)
+            case t.Update():
+                result = self.context.fresh("updated")
+                return ir.after(self.update(result, expr, copies=True), result)
+            case t.ArrayLiteral(items):
+                return ir.Build("list", tuple(map(self.lower, items)))
+            case t.Quantifier():
+                return self._quantifier(expr)
+            case t.Aggregate():
+                return self._aggregate(expr)
+            case t.Builtin():
+                return self._builtin(expr)
+            case t.Apply():
+                return self._apply(expr)
+            case _:
+                assert_never(expr)
+
+    def atom(self, value: ir.Expr, steps: list[ir.Stmt]) -> ir.Const | ir.Local:
+        """Evaluates `value` now, at the end of `steps`, and gives something that can be read again."""
+        if isinstance(value, ir.Const | ir.Local):
+            return value
+        held = self.context.fresh("value")
+        steps.append(ir.Assign(held, value))
+        return held
+
+    def clause(self, node: t.Checked, condition: t.Expr) -> list[ir.Stmt]:
+        holds = self.lower(condition)
+        if node.check is None:
+            return [ir.Evaluate(holds, span=node.span)]
+        return self.checks.require(holds, node, condition, self.scope)
+
+    def clauses(self, clauses: tuple[t.Clause, ...]) -> list[ir.Stmt]:
+        return [step for clause in clauses for step in self.clause(clause, clause.expr)]
+
+    def update(self, target: ir.Local, update: t.Update, copies: bool) -> list[ir.Stmt]:
+        """Sets `target` to a nest of updates. All operands are read before the first cell is written."""
+        nest = [update]
+        while isinstance(nest[-1].array, t.Update):
+            nest.append(nest[-1].array)
+        steps: list[ir.Stmt] = []
+        original = self.lower(nest[-1].array)
+        array = self.atom(original, steps)
+        stores = []
+        for node in reversed(nest):
+            index, value = self.atom(self.lower(node.index), steps), self.atom(self.lower(node.value), steps)
+            steps += self.checks.in_range(array, index, node, self.scope)
+            stores.append(ir.Store(target, index, value))
+        if array != target:
+            steps.append(ir.Assign(target, ir.Copy(array) if copies and sources(original) else array))
+        return [*steps, *stores]
+
+    def _divide(self, expr: t.Divide) -> ir.Expr:
+        steps: list[ir.Stmt] = []
+        left, right = self.lower(expr.left), self.lower(expr.right)
+        if expr.check:
+            left, right = self.atom(left, steps), self.atom(right, steps)
+            nonzero = ir.Binary("!=", right, ir.ZERO)
+            steps += self.checks.require(nonzero, expr, expr, self.scope, "the divisor is 0")
+        return ir.after(steps, ir.Binary("//" if expr.op == "/" else "%", left, right))
+
+    def _index(self, expr: t.Index) -> ir.Expr:
+        steps: list[ir.Stmt] = []
+        array, index = self.lower(expr.array), self.lower(expr.index)
+        if expr.check:
+            array, index = self.atom(array, steps), self.atom(index, steps)
+            steps += self.checks.in_range(array, index, expr, self.scope)
+        return ir.after(steps, ir.Element(array, index))
+
+    def _logic(self, expr: t.Logic) -> ir.Expr:
+        left, right = self.lower(expr.left), self.lower(expr.right)
+        if expr.op == "<=>":
+            return ir.Binary("==", left, right)
+        if expr.op == "=>":
+            left = ir.Unary("not", left)
+        return ir.Logic("and" if expr.op == "&&" else "or", (left, right))
+
+    def _compare(self, expr: t.Compare) -> ir.Expr:
+        left, *others = map(self.lower, expr.operands)
+        links: list[ir.Expr] = []
+        for op, right in zip(expr.ops, others, strict=True):
+            steps: list[ir.Stmt] = []
+            if len(links) + 1 < len(others):
+                left, right = self.atom(left, steps), self.atom(right, steps)
+            links.append(ir.after(steps, ir.Binary(_RELATIONS[op], left, right)))
+            left = right
+        return links[0] if len(links) == 1 else ir.Logic("and", tuple(links))
+
+    def _binder(self, expr: t.Quantifier | t.Aggregate) -> tuple[ir.Local, ir.Range, ir.Expr]:
+        index = self.context.fresh(expr.var)
+        low, high = self.lower(expr.low), self.lower(expr.high)
+        if isinstance(expr, t.Quantifier):
+            low, high = ir.shifted(low, int(expr.skips_low)), ir.shifted(high, int(expr.takes_high))
+        return index, ir.Range(low, high), self.binding(expr.var, index).lower(expr.body)
+
+    def _quantifier(self, expr: t.Quantifier) -> ir.Expr:
+        index, indices, body = self._binder(expr)
+        result, exists = self.context.fresh(expr.kind), expr.kind == "exists"
+        decide = (ir.when if exists else ir.unless)(body, ir.Assign(result, ir.Const(exists)), ir.Break())
+        return ir.Steps(
+            (ir.For((index,), indices, (decide,), (ir.Assign(result, ir.Const(not exists)),)),), result
+        )
+
+    def _aggregate(self, expr: t.Aggregate) -> ir.Expr:
+        index, indices, term = self._binder(expr)
+        total = self.context.fresh(expr.kind)
+        start: ir.Expr
+        step: ir.Stmt
+        match expr.kind:
+            case "sum":
+                start, step = ir.ZERO, ir.Assign(total, ir.Binary("+", total, term))
+            case "product":
+                start, step = ir.ONE, ir.Assign(total, ir.Binary("*", total, term))
+            case "count":
+                start, step = ir.ZERO, ir.when(term, ir.Assign(total, ir.shifted(total, 1)))
+            case "array":
+                start, step = ir.Build("list", ()), ir.Grow("append", total, term)
+        return ir.Steps((ir.Assign(total, start), ir.For((index,), indices, (step,))), total)
+
+    def _builtin(self, expr: t.Builtin) -> ir.Expr:
+        args = tuple(map(self.lower, expr.args))
+        match expr.name:
+            case "abs":
+                return ir.Helper("abs", args)
+            case "min" | "max":
+                return ir.Binary(expr.name, args[0], args[1])
+            case "permutation":
+                return ir.Binary("==", ir.Helper("sorted", args[:1]), ir.Helper("sorted", args[1:]))
+
+    def _apply(self, expr: t.Apply) -> ir.Expr:
+        steps: list[ir.Stmt] = []
+        args = [self.lower(arg) for arg in expr.args]
+        if expr.check or self.context.is_probed(expr.name):
+            args = [self.atom(arg, steps) for arg in args]
+            steps += self.context.admit(expr, args)
+        variant = VARIANT if expr.name == self._owner else ir.NONE
+        return ir.after(steps, self.context.invoke(expr.name, args, expr.span, variant))

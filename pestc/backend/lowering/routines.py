@@ -1,0 +1,154 @@
+"""The routines that one definition becomes: its body, its preconditions and its two ways in from Python."""
+
+from pestc.backend import ir
+from pestc.backend.exports import Export
+from pestc.backend.facts import mentioned
+from pestc.backend.lowering.checks import failure, pre_name
+from pestc.backend.lowering.context import VARIANT, Context, Role, global_name
+from pestc.backend.lowering.expressions import Expressions
+from pestc.backend.lowering.statements import Statements, run_procedure
+from pestc.backend.quoting import has_inferred_precondition
+from pestc.syntax import tree as t
+from pestc.syntax.walk import type_of
+
+
+def lower_definition(context: Context, definition: t.Definition, export: Export) -> list[ir.Routine]:
+    """Callees first. Some of them may turn out to be unused."""
+    routines = _Routines(context, definition, export)
+    return [*routines.preconditions(), routines.body(), routines.entry(), routines.unchecked()]
+
+
+def _conversion(argument: ir.Local, expected: t.Type) -> ir.Stmt:
+    """Values of exactly the right types get past without calling any Python code."""
+    actual = ir.Helper("type", (argument,))
+    exact: ir.Expr = ir.Binary(
+        "is", actual, ir.Global("list" if expected is t.Type.ARRAY else expected.value)
+    )
+    if expected is t.Type.ARRAY:
+        cell_types = ir.Helper("map", (ir.Global("type"), argument))
+        exact = ir.Logic("and", (exact, ir.Helper("only_int", (cell_types,))))
+    converted = ir.Helper(f"as_{expected.name.lower()}", (argument, ir.Const(argument.name)))
+    return ir.unless(exact, ir.Assign(argument, converted))
+
+
+class _Routines:
+    def __init__(self, context: Context, definition: t.Definition, export: Export) -> None:
+        self._context = context
+        self._definition = definition
+        self._export = export
+        self._name = definition.name
+        self._params = tuple(ir.Local(param.name) for param in definition.params)
+        self._arguments = tuple(map(ir.Local, export.params))
+        is_procedure = isinstance(definition, t.Procedure)
+        self._assigned = context.effects.assigned_params(self._name) if is_procedure else set()
+
+    def _routine(
+        self, role: Role, params: tuple[ir.Local, ...], body: list[ir.Stmt], borrowed: tuple[ir.Local, ...]
+    ) -> ir.Routine:
+        title = self._export.name
+        paths = {"entry": title, "unchecked": f"{title}.unchecked"}
+        name, span = global_name(self._name, role), self._definition.name_span
+        return ir.Routine(name, title, params, tuple(body), borrowed, paths.get(role, ""), span=span)
+
+    def _in_preconditions(self, params: tuple[ir.Local, ...]) -> Expressions:
+        scope = {param.name: local for param, local in zip(self._params, params, strict=True)}
+        return Expressions(self._context, "", scope, has_inferred_precondition(self._definition))
+
+    def _refusal(self, clause: t.Clause, line: ir.Expr, expressions: Expressions) -> ir.Expr:
+        text = self._context.quoter.precondition(self._definition, clause)
+        return failure(
+            "precondition", line, text, clause.expr, expressions.scope, f"`{self._name}` requires it"
+        )
+
+    def preconditions(self) -> list[ir.Routine]:
+        if not self._definition.requires:
+            return []
+        expressions, line = self._in_preconditions(self._params), self._context.fresh("line")
+        tests: list[ir.Stmt] = []
+        probes: list[ir.Stmt] = []
+        for clause in self._definition.requires:
+            refusal = ir.Return(self._refusal(clause, line, expressions))
+            tests.append(ir.unless(expressions.lower(clause.expr), refusal))
+            if self._context.erased.can_fail(clause):
+                probes += expressions.clause(clause, clause.expr)
+        return [
+            self._routine("requires", (line, *self._params), [*tests, ir.Return(ir.NONE)], self._params),
+            self._routine("probe", self._params, [*probes, ir.Return(ir.NONE)], self._params),
+        ]
+
+    def body(self) -> ir.Routine:
+        scope = {
+            pre_name(p.name): ir.Local(pre_name(p.name)) if p.name in self._assigned else p
+            for p in self._params
+        }
+        expressions = Expressions(self._context, self._name, scope)
+        if isinstance(self._definition, t.Function):
+            return self._function_body(self._definition, expressions)
+        return self._procedure_body(self._definition, expressions)
+
+    def _procedure_body(self, procedure: t.Procedure, expressions: Expressions) -> ir.Routine:
+        body = [*Statements(expressions).block(procedure.body), *expressions.clauses(procedure.ensures)]
+        results = tuple(param for param in self._params if param.name in self._assigned)
+        read = mentioned(*body)
+        snapshots = [ir.Assign(ir.Local(pre_name(p.name)), p) for p in results if pre_name(p.name) in read]
+        value = results[0] if len(results) == 1 else ir.Build("tuple", results) if results else ir.NONE
+        owned = self._arrays(self._params, self._assigned)
+        borrowed = tuple(param for param in self._params if param.name not in self._assigned)
+        return self._routine("body", self._params, [*snapshots, *body, ir.Return(value, owned)], borrowed)
+
+    def _function_body(self, function: t.Function, expressions: Expressions) -> ir.Routine:
+        params = self._params
+        body: list[ir.Stmt] = []
+        if variant := function.variant:
+            body.append(ir.Assign(VARIANT, expressions.lower(variant.expr), span=variant.span))
+            if self._context.is_measured(self._name):
+                callers = self._context.fresh("variant")
+                params = (*params, callers)
+                positive = expressions.checks.above_zero(callers, variant, expressions.scope)
+                lower = expressions.checks.falls(callers, VARIANT, variant, expressions.scope)
+                body.append(ir.unless(ir.Binary("is", callers, ir.NONE), *positive, *lower))
+        value = expressions.lower(function.body)
+        if function.ensures:
+            result = self._context.fresh("result")
+            body.append(ir.Assign(result, value, span=function.body.span))
+            body += expressions.binding("result", result).clauses(function.ensures)
+            value = result
+        return self._routine("body", params, [*body, ir.Return(value, span=function.body.span)], params)
+
+    def entry(self) -> ir.Routine:
+        params = self._definition.params
+        body = [_conversion(arg, param.type) for arg, param in zip(self._arguments, params, strict=True)]
+        expressions = self._in_preconditions(self._arguments)
+        for clause in self._definition.requires:
+            refusal = ir.Raise(
+                self._refusal(clause, ir.Const(clause.span.line), expressions), span=clause.span
+            )
+            body.append(ir.unless(expressions.lower(clause.expr), refusal))
+        return self._routine("entry", self._arguments, [*body, *self._run()], self._arguments)
+
+    def unchecked(self) -> ir.Routine:
+        return self._routine("unchecked", self._arguments, self._run(), self._arguments)
+
+    def _run(self) -> list[ir.Stmt]:
+        definition, fresh = self._definition, self._context.fresh
+        if isinstance(definition, t.Function):
+            result = fresh("result")
+            call = ir.Assign(result, self._context.invoke(self._name, self._arguments, definition.name_span))
+            return [call, ir.Return(result, (result,) if type_of(definition.body) is t.Type.ARRAY else ())]
+        # The list that stands for an omitted array belongs to the signature, so it must not get out.
+        optional = {param.name for param in definition.params[self._export.required :]}
+        owned = self._assigned | optional
+        steps: list[ir.Stmt] = []
+        values = list(self._arguments)
+        for place, param in enumerate(definition.params):
+            if param.name in owned:
+                values[place] = fresh(param.name)
+                steps.append(ir.Assign(values[place], self._arguments[place]))
+        fields = ir.Build("tuple", tuple(values))
+        record = ir.Helper("new_tuple", (ir.Global(global_name(self._name, "result")), fields))
+        run = run_procedure(self._context, self._name, values, definition.name_span)
+        return [*steps, run, ir.Return(record, self._arrays(tuple(values), owned))]
+
+    def _arrays(self, values: tuple[ir.Local, ...], among: set[str]) -> tuple[ir.Local, ...]:
+        pairs = zip(self._definition.params, values, strict=True)
+        return tuple(value for param, value in pairs if param.type is t.Type.ARRAY and param.name in among)

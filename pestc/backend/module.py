@@ -1,0 +1,36 @@
+"""The back end's stages, in order."""
+
+from types import CodeType
+
+from pestc.backend import ir
+from pestc.backend.erasure import erase
+from pestc.backend.exports import exports_of
+from pestc.backend.linker import Linker
+from pestc.backend.lowering.context import Context
+from pestc.backend.lowering.routines import lower_definition
+from pestc.backend.passes.deep_calls import allow_deep_calls
+from pestc.backend.passes.ownership import place_copies
+from pestc.backend.passes.unused import drop_unused
+from pestc.backend.quoting import Quoter
+from pestc.backend.versions import require_supported_python
+from pestc.sema.effects import Effects
+from pestc.source import Source
+from pestc.syntax import tree as t
+
+
+def compile_module(
+    program: t.Program, source: Source, name: str, proved: frozenset[t.Check], optimise: bool = True
+) -> CodeType:
+    """The code of a module for the running interpreter, without the checks in `proved`."""
+    require_supported_python()
+    effects, quoter, fresh = Effects(program), Quoter(source), ir.Temporaries()
+    exports = exports_of(program, effects)
+    erased = erase(program, proved)
+    context = Context(erased, effects, quoter, fresh)
+    routines = [
+        routine
+        for definition in erased.definitions.values()
+        for routine in lower_definition(context, definition, exports[definition.name])
+    ]
+    routines = allow_deep_calls(place_copies(drop_unused(routines)))
+    return Linker(source, name, quoter).link(program, exports, routines)

@@ -1,0 +1,1 @@
+"""Rewrites of routines, one to a file."""

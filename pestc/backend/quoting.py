@@ -1,0 +1,30 @@
+"""The source as a compiled module quotes it, in errors, `help()` and position tables."""
+
+from pestc.source import Source, Span
+from pestc.syntax import tree as t
+from pestc.syntax.printer import show
+
+
+class Quoter:
+    def __init__(self, source: Source) -> None:
+        self._lines = source.text.split("\n")
+
+    def text(self, span: Span) -> str:
+        """The span on one line, without comments."""
+        lines = self._lines[span.line - 1 : span.end_line]
+        lines[-1] = lines[-1][: span.end_column - 1]
+        lines[0] = lines[0][span.column - 1 :]
+        # Only a leading `:#` has a `#` that starts no comment.
+        marker, lines[0] = lines[0][:2], lines[0][2:]
+        return " ".join((marker + " ".join(line.partition("#")[0] for line in lines)).split())
+
+    def precondition(self, owner: t.Definition, clause: t.Clause) -> str:
+        return f":? {show(clause.expr)}" if has_inferred_precondition(owner) else self.text(clause.span)
+
+    def byte_offset(self, line: int, column: int) -> int:
+        text = self._lines[line - 1]
+        return column - 1 if text.isascii() else len(text[: column - 1].encode(errors="replace"))
+
+
+def has_inferred_precondition(definition: t.Definition) -> bool:
+    return isinstance(definition, t.Procedure) and definition.requires_inferred

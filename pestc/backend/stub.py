@@ -1,0 +1,60 @@
+"""The `.pyi` file that tells type checkers what a compiled module holds."""
+
+from pestc.backend.exports import Export, exports_of
+from pestc.sema.effects import Effects
+from pestc.syntax import tree as t
+from pestc.syntax.walk import type_of
+
+# A Pest name never starts with `_`, so none can hide these.
+_PREAMBLE = '''\
+# Written by pestc from a Pest program; the next build replaces it.
+
+import builtins as _b
+import typing as _t
+
+class _Integers(_t.Protocol):
+    """A list, tuple, range, array.array, NumPy array or other sequence of integers."""
+
+    def __len__(self) -> _b.int: ...
+    def __getitem__(self, index: _b.int, /) -> _t.SupportsIndex: ...
+    def __iter__(self) -> _t.Iterator[_t.SupportsIndex]: ...
+
+class ContractError(_b.AssertionError):
+    kind: _b.str
+    line: _b.int
+    values: _b.dict[_b.str, _b.int | _b.bool | _b.list[_b.int]]
+'''
+_PLAIN = {t.Type.INT: "_b.int", t.Type.BOOL: "_b.bool", t.Type.ARRAY: "_b.list[_b.int]"}
+_ACCEPTED = {t.Type.INT: "_t.SupportsIndex", t.Type.BOOL: "_b.bool", t.Type.ARRAY: "_Integers"}
+_TUPLE_METHODS = ("count", "index")
+
+
+def stub_text(program: t.Program) -> str:
+    exports = exports_of(program, Effects(program))
+    return "\n".join([_PREAMBLE, *(_declaration(d, exports[d.name]) for d in program.definitions)])
+
+
+def _declaration(definition: t.Definition, export: Export) -> str:
+    typed = [(name, param.type) for name, param in zip(export.params, definition.params, strict=True)]
+    lines = []
+    if isinstance(definition, t.Function):
+        result = _PLAIN[type_of(definition.body)]
+    else:
+        result = f"_Result_{export.name}"
+        fields = [_field(name, _PLAIN[kind]) for name, kind in typed]
+        lines += [f"class {result}(_t.NamedTuple):", *(fields or ["    ..."]), ""]
+
+    def method(name: str, types: dict[t.Type, str]) -> str:
+        params = [
+            f"{param}: {types[kind]}" + " = ..." * (place >= export.required)
+            for place, (param, kind) in enumerate(typed)
+        ]
+        return f"    def {name}({', '.join(['_self', '/', *params])}) -> {result}: ..."
+
+    entry = f"_Entry_{export.name}"
+    lines += [f"class {entry}(_t.Protocol):", method("__call__", _ACCEPTED), method("unchecked", _PLAIN)]
+    return "\n".join([*lines, "", f"{export.name}: {entry}", ""])
+
+
+def _field(name: str, annotation: str) -> str:
+    return f"    {name}: {annotation}" + "  # type: ignore[assignment]" * (name in _TUPLE_METHODS)

@@ -1,0 +1,227 @@
+"""The fixed code that every compiled module carries. It may use only the standard library.
+
+It runs in a namespace of its own, shared with the routines, where no Pest name can hide a built-in.
+Importing must stay quick, so whatever only a rare path needs is imported there.
+"""
+
+import sys
+from operator import index, itemgetter
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Generator, Iterable
+    from typing import Any, ClassVar, NoReturn, Self
+
+    Frame = Generator[Any, Any, Any]
+
+SOURCE_PATH = SOURCE_TEXT = ""  # set by `publish`
+EXPORTS: "dict[str, Any]" = {}
+
+DEEPEST = 120_000  # the language promises 100,000 levels, and calls of other definitions count too
+TOO_DEEP = "a Pest function recursed more than 100,000 deep"
+CELLS_SHOWN = 40
+BITS_SHOWN = 70_000
+
+only_int = frozenset([int]).issuperset
+new_tuple = tuple.__new__
+
+
+def picklable(kind: type) -> type:
+    """`pickle` finds a class through `sys.modules`, so a module that is not there gets a stand-in."""
+    if getattr(sys.modules.get(kind.__module__), "ContractError", None) is not ContractError:
+        kind.__module__ = f"{__name__.replace('.', '_')}_{id(EXPORTS):x}"
+        vars(sys.modules.setdefault(kind.__module__, type(sys)(kind.__module__))).update(EXPORTS)
+    return kind
+
+
+# Failed checks
+
+
+class ContractError(AssertionError):
+    """A check failed. `kind` says which sort, `line` where, and `values` what its variables held."""
+
+    def __init__(self, message: str, kind: str, line: int, values: "dict[str, Any]") -> None:
+        super().__init__(message)
+        self.kind = kind
+        self.line = line
+        self.values = values
+
+    def __reduce__(self) -> "tuple[Any, ...]":
+        return picklable(type(self)), (str(self), self.kind, self.line, self.values), self.__dict__
+
+
+def shown(value: "Any") -> str:
+    if isinstance(value, list):
+        cells = [shown(cell) for cell in value[:CELLS_SHOWN]]
+        if len(value) > CELLS_SHOWN:
+            cells.append(f"... {len(value) - CELLS_SHOWN} more")
+        return f"[{', '.join(cells)}]"
+    if not isinstance(value, int) or value.bit_length() < 2000:
+        return str(value)
+    if value.bit_length() > BITS_SHOWN:
+        return f"<{'a negative' if value < 0 else 'an'} integer of {value.bit_length()} bits>"
+    from decimal import Decimal  # unlike `int`, it prints any number of digits
+
+    return str(Decimal(value))
+
+
+def failure(
+    kind: str, line: int, text: str, values: "dict[str, Any]", remark: str, *figures: int
+) -> ContractError:
+    import linecache
+
+    # Tracebacks then show the text that was compiled, even if the file has changed or gone.
+    lines = [f"{row}\n" for row in SOURCE_TEXT.split("\n")]
+    linecache.cache[SOURCE_PATH] = (len(SOURCE_TEXT), None, lines, SOURCE_PATH)
+
+    message = f"{kind} check failed on line {line}: {text}"
+    if remark:
+        message += f"\n  {remark.format(*map(shown, figures))}"
+    message += "".join(f"\n  {name} = {shown(value)}" for name, value in values.items())
+    return ContractError(message, kind, line, values)
+
+
+# Arguments that are not exactly of the type wanted
+
+
+def refuse(name: str, wanted: str, found: str) -> "NoReturn":
+    raise TypeError(f"argument '{name}' must be {wanted}, not {found}") from None
+
+
+def integer(value: "Any") -> "int | None":
+    try:
+        return None if isinstance(value, bool) else index(value)
+    except TypeError:
+        return None
+
+
+def as_int(value: "Any", name: str) -> int:
+    number = integer(value)
+    return refuse(name, "an integer", type(value).__name__) if number is None else number
+
+
+def as_bool(value: "Any", name: str) -> "NoReturn":
+    kind = type(value)
+    refuse(name, "True or False", f"{kind.__module__}.{kind.__name__}".removeprefix("builtins."))
+
+
+def is_sequence(value: "Any") -> bool:
+    if isinstance(value, list | tuple | range):
+        return True
+    from collections import UserString
+    from collections.abc import Mapping
+
+    if isinstance(value, str | UserString | Mapping) or getattr(value, "ndim", 1) != 1:
+        return False
+    return hasattr(type(value), "__len__") and hasattr(type(value), "__getitem__")
+
+
+def as_array(value: "Any", name: str) -> "list[int]":
+    wanted = "a sequence of integers"
+    if not is_sequence(value):
+        refuse(name, wanted, type(value).__name__)
+    holds_machine_integers = getattr(getattr(value, "dtype", None), "kind", None) in ("i", "u")
+    cells: list[Any] = value.tolist() if holds_machine_integers and hasattr(value, "tolist") else list(value)
+    if not only_int(map(type, cells)):
+        for place, cell in enumerate(cells):
+            cells[place] = integer(cell)
+            if cells[place] is None:
+                refuse(name, wanted, f"one with a {type(cell).__name__} at index {place}")
+    return cells
+
+
+# Calls too deep for Python's own stack
+
+
+def unwind(frame: "Frame") -> "Any":
+    """Runs a routine that yields each call it makes, and is sent back the result."""
+    waiting: list[Frame] = []
+    result = None
+    while True:
+        try:
+            callee = frame.send(result)
+        except StopIteration as returned:
+            if not waiting:
+                return returned.value
+            frame, result = waiting.pop(), returned.value
+        else:
+            if len(waiting) > DEEPEST:
+                raise RecursionError(TOO_DEEP)
+            waiting.append(frame)
+            frame, result = callee, None
+
+
+def recurse(direct: "Callable[..., Any]", stepped: "Callable[..., Frame]", *args: "Any") -> "Any":
+    """A function is pure, so one that runs out of Python's stack can start again without it."""
+    try:
+        return direct(*args)
+    except RecursionError as error:
+        if error.args == (TOO_DEEP,):
+            raise
+    return unwind(stepped(*args))
+
+
+# What the module shows
+
+
+class Result(tuple["Any", ...]):
+    """A named tuple. `collections.namedtuple` takes ten times as long to make a class."""
+
+    __slots__ = ()
+    _fields: "ClassVar[tuple[str, ...]]" = ()
+
+    def __new__(cls, /, *values: "Any", **named: "Any") -> "Self":
+        others = cls._fields[len(values) :]
+        if len(values) > len(cls._fields) or named.keys() != set(others):
+            raise TypeError(f"{cls.__name__} takes one value for each of {cls._fields}")
+        return new_tuple(cls, (*values, *(named[field] for field in others)))
+
+    @classmethod
+    def _make(cls, values: "Iterable[Any]") -> "Self":
+        return cls(*values)
+
+    def _asdict(self) -> "dict[str, Any]":
+        return dict(zip(self._fields, self, strict=True))
+
+    def _replace(self, /, **changes: "Any") -> "Self":
+        return type(self)(**self._asdict() | changes)
+
+    __replace__ = _replace
+
+    def __reduce__(self) -> "tuple[Any, ...]":
+        return picklable(type(self)), tuple(self)
+
+    def __repr__(self) -> str:
+        fields = ", ".join(f"{field}={value!r}" for field, value in self._asdict().items())
+        return f"{type(self).__name__}({fields})"
+
+
+def result_class(name: str, fields: "tuple[str, ...]") -> type:
+    members = {field: property(itemgetter(place)) for place, field in enumerate(fields)}
+    layout = {"__slots__": (), "__match_args__": fields, "_fields": fields, "_field_defaults": {}}
+    return type(name, (Result,), {**members, **layout, "__qualname__": f"{name}.Result"})
+
+
+def export(entry: "Any", unchecked: "Any", doc: str, types: "tuple[str, ...]", required: int) -> "Any":
+    """`types` has the parameters' and then, for a function, the result's. Gives the result's class."""
+    name, params = entry.__name__, entry.__code__.co_varnames[: entry.__code__.co_argcount]
+    classes = [int if kind == "int" else bool if kind == "bool" else list[int] for kind in types]
+    if len(types) == len(params):
+        entry.Result = result_class(name, params)
+        classes.append(entry.Result)
+    for function in (entry, unchecked):
+        function.__doc__ = doc
+        function.__annotations__ = dict(zip((*params, "return"), classes, strict=True))
+        if required < len(params):
+            function.__defaults__ = tuple(kind() for kind in classes[required : len(params)])
+    unchecked.__doc__ += "\nThe caller vouches for the types of the arguments and for the precondition."
+    entry.unchecked = unchecked
+    EXPORTS[name] = entry
+    return classes[-1]
+
+
+def publish(module: "dict[str, Any]", doc: str, path: str, text: str) -> None:
+    global SOURCE_PATH, SOURCE_TEXT
+    SOURCE_PATH, SOURCE_TEXT = path, text
+    EXPORTS["ContractError"] = ContractError
+    module.update(EXPORTS, __all__=list(EXPORTS), __doc__=doc)
