@@ -12,6 +12,10 @@ from pestc.verify.outcome import Hints, Outcome
 
 def describe(source: Source, program: t.Program, outcomes: Mapping[str, Outcome]) -> FileReport:
     diagnostics = [found for d in program.definitions for found in outcomes[d.name].diagnostics]
+    if any(p.requires_inferred and p.ensures for p in program.procedures.values()):
+        from pestc.infer.precondition_warning import precondition_warnings
+
+        diagnostics += precondition_warnings(program)
     diagnostics.sort(key=lambda diagnostic: diagnostic.span)
     definitions = tuple(_definition(d, outcomes[d.name]) for d in program.definitions)
     return FileReport(source, tuple(diagnostics), definitions)

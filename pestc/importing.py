@@ -27,18 +27,11 @@ def compile_source(
     options: Options = _DEFAULTS,
 ) -> ModuleType:
     """Verifies and compiles Pest text, and returns the module. Raises `SourceError`."""
-    import linecache
-
-    from pestc.reading import source_from_text
-
     if not isinstance(text, str):
         raise TypeError(f"text must be a str, not {type(text).__name__}")
-    source = source_from_text(text, f"{name}.pest")
-    code = _compile(source, name, _erases(checks), options)
-    # There is no file for a traceback to quote. An entry with no time is never checked against the disk.
-    lines = [f"{line}\n" for line in source.text.split("\n")]
-    linecache.cache[code.co_filename] = (len(text), None, lines, code.co_filename)
-    return module_from(code, name)
+    from pestc.reading import source_from_text
+
+    return module_from(_compile(source_from_text(text, f"{name}.pest"), name, _erases(checks), options), name)
 
 
 def module_from(code: CodeType, name: str) -> ModuleType:

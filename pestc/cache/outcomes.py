@@ -16,7 +16,6 @@ from pestc.syntax.walk import walk
 from pestc.verify.outcome import LoopHints, Outcome
 
 _NODES = {name: kind for name, kind in vars(t).items() if isinstance(kind, type) and issubclass(kind, t.Node)}
-_POSITIONAL_FIELDS = ("span", "name_span", "check")
 
 
 class OutcomeCache:
@@ -64,7 +63,7 @@ def _places(definition: t.Definition) -> list[Span]:
 
 @cache
 def _fields(kind: type[t.Node]) -> tuple[str, ...]:
-    return tuple(field.name for field in fields(kind) if field.name not in _POSITIONAL_FIELDS)
+    return tuple(field.name for field in fields(kind) if not field.name.endswith(("span", "check")))
 
 
 def _encode(value: object) -> object:

@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import suppress
 
+from pestc.backend.versions import UnsupportedPython, require_supported_python
 from pestc.cli import console
 from pestc.cli.arguments import options_from, parse_arguments
 from pestc.cli.json_output import json_text
@@ -16,6 +17,7 @@ from pestc.limits import generous_limits
 def main(words: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if words is None else words
     try:
+        require_supported_python()
         with generous_limits():
             return _dispatch(parse_arguments(words))
     except SystemExit as stop:  # after --help or --version
@@ -23,7 +25,7 @@ def main(words: Sequence[str] | None = None) -> int:
     except SourceError as error:
         console.show_diagnostics(error.diagnostics, error.source)
         return BAD_INPUT
-    except CommandError as error:
+    except (CommandError, UnsupportedPython) as error:
         status, message = BAD_INPUT, str(error)
     except KeyboardInterrupt:
         status, message = INTERRUPTED, "interrupted"

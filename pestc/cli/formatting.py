@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from pestc.cli import console
-from pestc.cli.paths import find_files, read, refusal
+from pestc.cli.paths import find_files, refusal, require_source
 from pestc.cli.status import BAD_INPUT, FAULT, NOT_PROVED, SUCCESS, cannot_write, fault
 from pestc.diagnostics import SourceError
 from pestc.files import replace_file
+from pestc.reading import read_decoded
 from pestc.source import Source
 from pestc.syntax.formatter import format_source
 
@@ -17,24 +18,25 @@ def format_files(paths: Sequence[str], only_check: bool) -> int:
 
 def _format_file(path: str, only_check: bool) -> int:
     try:
-        source = read(path)
-        text = format_source(source)
-        if text != source.text and not only_check:
-            _save(path, text)
+        require_source(path)
+        saved = read_decoded(path)
+        text = format_source(Source(path, saved.text))
+        if text != saved.text and not only_check:
+            _save(path, saved.encode(text))
     except SourceError as error:
         console.show_diagnostics(error.diagnostics, error.source)
         return BAD_INPUT
     except Exception as error:
         console.show_diagnostics([fault(error)], Source(path, ""))
         return FAULT
-    if text == source.text:
+    if text == saved.text:
         return SUCCESS
     console.emit(f"would reformat {path}\n" if only_check else f"reformatted {path}\n")
     return NOT_PROVED if only_check else SUCCESS
 
 
-def _save(path: str, text: str) -> None:
+def _save(path: str, data: bytes) -> None:
     try:
-        replace_file(path, text.encode())
+        replace_file(path, data)
     except OSError as error:
         raise refusal(path, "output", cannot_write(f"`{path}`", error)) from None

@@ -78,7 +78,6 @@ def _write(verified: pipeline.Verified, build: Build) -> FileReport:
     folder, name = build.target(report.source.path)
     code, stub = pipeline.generate(verified, name, build.erase), stub_text(verified.program)
     try:
-        os.makedirs(folder, exist_ok=True)
         write_module(code, stub, folder, name)
     except OSError as error:
         headline = cannot_write(f"`{os.path.join(folder, name)}.pyc`", error)

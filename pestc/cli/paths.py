@@ -4,7 +4,8 @@ import keyword
 import os
 from collections.abc import Iterable, Iterator
 
-from pestc.diagnostics import Diagnostic, SourceError
+from pestc.diagnostics import SourceError, error
+from pestc.reading import read_source
 from pestc.source import NOWHERE, Source
 
 
@@ -31,15 +32,15 @@ def is_ivl(path: str) -> bool:
 
 def read(path: str, allow_ivl: bool = False) -> Source:
     """Raises `SourceError`."""
-    from pestc.reading import read_source
+    require_source(path, allow_ivl)
+    return read_source(path)
 
+
+def require_source(path: str, allow_ivl: bool = False) -> None:
     if os.path.isdir(path):
-        raise refusal(
-            path, "missing-file", f"`{path}` is a folder, and no .pest file was named or found in it"
-        )
+        raise refusal(path, "unreadable", f"`{path}` is a folder, and no .pest file was named or found in it")
     if is_ivl(path) and not allow_ivl:
         raise refusal(path, "file-kind", f"`{path}` is not a Pest file", "`pestc check` verifies .ivl files")
-    return read_source(path)
 
 
 def module_name(path: str) -> str:
@@ -59,4 +60,4 @@ def module_name(path: str) -> str:
 
 
 def refusal(path: str, code: str, headline: str, help: str = "") -> SourceError:
-    return SourceError(Source(path, ""), [Diagnostic("error", code, headline, NOWHERE, help=help)])
+    return SourceError(Source(path, ""), [error(code, headline, NOWHERE, help=help)])

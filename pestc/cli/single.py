@@ -30,7 +30,7 @@ def run(path: str, name: str, words: Sequence[str], checks: str, options: Option
     verified = _verified(path, options)
     names = [definition.name for definition in verified.program.definitions]
     if name not in names:
-        raise CommandError(f"`{path}` has no procedure `{name}`; it defines {', '.join(names) or 'nothing'}")
+        raise CommandError(f"`{path}` has no procedure `{name}`\nhelp: {_alternatives(name, names)}")
     module = module_from(pipeline.generate(verified, "pest", checks == "unproved"), "pest")
     try:
         result = getattr(module, exported_names(names)[name])(*arguments)
@@ -56,6 +56,13 @@ def _verified(path: str, options: Options) -> pipeline.Verified:
         verified = pipeline.verify(source, options, progress=bar.advance_within_file)
     verified.report.raise_errors()
     return verified
+
+
+def _alternatives(name: str, names: Sequence[str]) -> str:
+    from pestc.spelling import closest
+
+    meant = closest(name, names)
+    return f"did you mean `{meant}`?" if meant else f"it defines {', '.join(names[:20]) or 'nothing'}"
 
 
 def _value(word: str) -> Any:

@@ -1,0 +1,109 @@
+"""The programs in corpus/ are proved, and those in corpus/rejected/ fail exactly where they say.
+
+A rejected program marks each failure at the end of its line, as `# refuted: KIND`, `# unproved: KIND`
+or `# error: WORD`. A line `# flags: --no-infer` turns inference off.
+"""
+
+import re
+
+import pytest
+
+from pestc import pipeline
+from pestc.importing import module_from
+from pestc.options import Options
+from pestc.reading import read_source
+from pestc.run.inputs import Dice, Inputs
+from pestc.run.machine import Machine
+from pestc.run.trials import Trials
+from tests.support.command import ROOT, pestc
+
+CORPUS = ROOT / "corpus"
+
+
+def each(pattern):
+    return pytest.mark.parametrize("path", sorted(CORPUS.glob(pattern)), ids=lambda path: path.stem)
+
+
+def verify(path, infer=True):
+    return pipeline.verify(read_source(str(path)), Options(infer=infer, cache=False, timeout=60))
+
+
+def behaviour(module, name, arguments):
+    try:
+        return getattr(module, name)(*arguments)
+    except module.ContractError as error:
+        return f"{error.kind}@{error.line}"
+
+
+def inputs_for(program, definition):
+    """Some that meet the precondition, and some drawn with no regard to it."""
+    trials = Trials(Machine(program), definition.name)
+    trials.extend(inputs=40, steps=30_000)
+    blind = Inputs([param.type for param in definition.params], [0], Dice(1))
+    return [run.args for run in trials.runs if not run.out_of_steps] + [blind.fresh(n % 4) for n in range(20)]
+
+
+def builds(verified):
+    return [module_from(pipeline.generate(verified, "subject", erase), "subject") for erase in (True, False)]
+
+
+def assert_erasure_changes_nothing(verified):
+    erased, checked = builds(verified)
+    is_proved = not verified.report.open_checks
+    for definition in verified.program.definitions:
+        outcomes = []
+        for arguments in inputs_for(verified.program, definition):
+            outcomes.append(behaviour(checked, definition.name, arguments))
+            assert behaviour(erased, definition.name, arguments) == outcomes[-1], arguments
+        failures = [outcome for outcome in outcomes if isinstance(outcome, str)]
+        if is_proved:
+            assert len(outcomes) - len(failures) >= 10
+            assert all(failure.startswith("precondition") for failure in failures)
+
+
+@each("*.pest")
+def test_an_annotated_program_is_proved_without_inference(path):
+    verified = verify(path, infer=False)
+    assert verified.report.messages() == []
+    assert_erasure_changes_nothing(verified)
+
+
+@each("inferred/*.pest")
+def test_a_program_short_of_annotations_is_proved_with_inference(path):
+    verified = verify(path)
+    assert verified.report.messages() == []
+    assert_erasure_changes_nothing(verified)
+
+
+@each("rejected/*.pest")
+def test_a_rejected_program_fails_where_it_says_and_nowhere_else(path):
+    source = read_source(str(path))
+    marks = [
+        (number, *mark.groups())
+        for number, line in enumerate(source.text.split("\n"), 1)
+        if (mark := re.search(r"# (refuted|unproved|error): (.+)", line))
+    ]
+    infer = "# flags: --no-infer" not in source.text
+    if marks[0][1] == "error":
+        found = pipeline.check(source, Options(infer=infer)).diagnostics
+        assert [(d.span.line, d.severity) for d in found] == [mark[:2] for mark in marks]
+        assert all(word in d.message for d, (_, _, word) in zip(found, marks, strict=True))
+        return
+    verified = verify(path, infer)
+    assert [(c.span.line, c.verdict.status, c.kind) for c in verified.report.open_checks] == marks
+    assert_counterexamples_fail(verified)
+    assert_erasure_changes_nothing(verified)
+
+
+def assert_counterexamples_fail(verified):
+    erased, _ = builds(verified)
+    for definition in verified.report.definitions:
+        for check in definition.checks:
+            if check.verdict.status == "refuted":
+                given = check.verdict.counterexample
+                arguments = [given[param.name] for param in verified.program[definition.name].params]
+                assert behaviour(erased, definition.name, arguments) == f"{check.kind}@{check.span.line}"
+
+
+def test_the_corpus_is_in_the_standard_layout():
+    assert pestc("fmt", "--check", CORPUS) == (0, "", "")
