@@ -1,0 +1,1 @@
+"""What the programmer left out: contracts, invariants and variants."""

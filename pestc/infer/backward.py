@@ -1,0 +1,75 @@
+"""What is wanted at each loop's exit, from which the search for invariants takes its first guesses.
+
+for ... od; bound <- top + 1        :! forall-k / 0 <= k < |A| : bound > A[k]
+
+wanted at the exit:                 forall-k / 0 <= k < |A| : top >= A[k]
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from pestc.algebra import build
+from pestc.infer.calculus import Calculus, Want
+from pestc.infer.forward import Forward
+from pestc.syntax import tree as t
+from pestc.syntax.walk import loops_in, substitute, walk
+
+MOST_NEEDS = 48  # for one loop
+LARGEST_NEED = 120
+
+
+def needs_after(
+    program: t.Program, procedure: t.Procedure, hints: Mapping[int, Sequence[t.Expr]]
+) -> dict[int, list[t.Expr]]:
+    """By loop number. `hints` count as invariants, beside the written ones. These are only guesses."""
+    guesser = _Guesser(program, procedure, hints)
+    guesser.before(procedure.body, guesser.wants(pieces(*(clause.expr for clause in procedure.ensures))))
+    return {number: list(found)[:MOST_NEEDS] for number, found in guesser.at_exit.items()}
+
+
+def pieces(*formulas: t.Expr) -> Iterator[t.Expr]:
+    """The conjuncts, also those under a `forall` or after a `=>`."""
+    for part in (part for formula in formulas for part in build.conjuncts(formula)):
+        match part:
+            case t.Logic("=>", premise, conclusion):
+                yield from (build.implies(premise, piece) for piece in pieces(conclusion))
+            case t.Quantifier("forall", body=body):
+                yield from (replace(part, body=piece) for piece in pieces(body))
+            case _:
+                yield part
+
+
+class _Guesser(Calculus):
+    def __init__(self, program: t.Program, procedure: t.Procedure, hints: Mapping[int, Sequence[t.Expr]]):
+        super().__init__(program, Forward(program, at_any_cost=True))
+        self._hints = hints
+        self.at_exit: dict[int, dict[t.Expr, None]] = {loop.number: {} for loop in loops_in(procedure)}
+
+    def needs(self, statement: t.Stmt) -> list[t.Expr]:
+        if not isinstance(statement, t.While | t.For):
+            return super().needs(statement)
+        invariants = [*(each.expr for each in statement.invariants), *self._hints.get(statement.number, ())]
+        next_round = on_arrival = invariants
+        if isinstance(statement, t.For):
+            index = statement.index
+            next_round = [substitute(each, {index: build.plus(index, 1)}) for each in invariants]
+            on_arrival = [substitute(each, {index: statement.low}) for each in invariants]
+        if loops_in(*statement.body):
+            self.carry(statement.body, self.wants(next_round))
+        return [*(_arrived(each, statement) for each in on_arrival), *super().needs(statement)]
+
+    def through(self, statement: t.Stmt, wants: list[Want]) -> list[Want]:
+        if not isinstance(statement, t.While | t.For):
+            return super().through(statement, wants)
+        small = (
+            each for each in pieces(*(want.formula for want in wants)) if build.size(each) <= LARGEST_NEED
+        )
+        self.at_exit[statement.number] |= dict.fromkeys(small)
+        carried = super().through(statement, wants)
+        # A loop may also just keep what it is given, as each of two sorting passes keeps a permutation.
+        return (carried + [want for want in wants if want not in carried])[: 2 * MOST_NEEDS]
+
+
+def _arrived(invariant: t.Expr, loop: t.Loop) -> t.Expr:
+    then = (node for node in walk(invariant) if isinstance(node, t.AtLoop) and node.loop == loop.number)
+    return substitute(invariant, {node: t.Var(node.name, node.type) for node in then})

@@ -1,0 +1,238 @@
+"""The weakest-precondition calculus: what must hold before statements, given what must hold after.
+
+    i <- i + 1; r <- A[i]        needs        0 <= i + 1 < |A|
+
+Every formula that it gives is true of each run that gets through the statements and meets what was
+wanted after them. It is the weakest such formula, unless a loop or the limits below made it give up
+a part, which always errs toward `true`.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple, assert_never
+
+from pestc.algebra import build
+from pestc.algebra.connectives import absorb
+from pestc.algebra.facts import Facts
+from pestc.algebra.simplify import simplify
+from pestc.infer.forward import Forward, missing_callees
+from pestc.infer.safety import Safety, bind
+from pestc.infer.sweeps import changed, forgotten, in_any_round, over, sweep_of
+from pestc.infer.unknowns import weakened
+from pestc.syntax import tree as t
+from pestc.syntax.walk import free_variables, fresh_name, statements_in, substitute, walk
+
+LARGEST_WANT = 400  # in nodes; each want that outgrows the limit lowers it, down to the next figure
+MODEST_WANT = 40
+MOST_REWRITTEN = 64  # wants that one statement may change, or bring from a callee
+NEAR = 6  # how many later wants a new one is compared with
+
+
+class Want(NamedTuple):
+    formula: t.Expr
+    names: frozenset[str]  # its free variables, so that other statements are passed at no cost
+
+
+class Calculus:
+    def __init__(self, program: t.Program, forward: Forward) -> None:
+        self.program = program
+        self.forward = forward
+        self.safety = Safety(program)
+        self.requires: dict[str, list[t.Expr]] = {}  # the inferred preconditions, as they are found
+        self.crosses_loops = True  # whether needs inside and after loops count
+        self._largest = LARGEST_WANT
+        self._stopped: dict[str, t.Expr] = {}
+
+    def at_entry(self, procedure: t.Procedure) -> list[t.Expr]:
+        """In the order of the checks that they come from. They may mention `x@pre`."""
+        self._largest = LARGEST_WANT
+        promised = self.wants(self.safety.holds(clause.expr) for clause in procedure.ensures)
+        return [want.formula for want in self.before(procedure.body, promised)]
+
+    def wants(self, formulas: Iterable[t.Expr]) -> list[Want]:
+        """One for each conjunct that is not plainly true."""
+        return [want for each in formulas for part in build.conjuncts(each) for want in self._want(part)]
+
+    def _want(self, formula: t.Expr) -> list[Want]:
+        if build.size(formula) <= 4 * self._largest:
+            formula = weakened(simplify(formula))
+        if build.size(formula) > self._largest:
+            self._largest = max(MODEST_WANT, self._largest * 3 // 4)
+            return []
+        return [] if formula == build.TRUE else [_wanting(formula)]
+
+    def before(self, block: t.Block, wants: list[Want]) -> list[Want]:
+        """The block's own needs, then the wants carried back through it."""
+        for statement in reversed(block):
+            wants = _in_turn(self.wants(self.needs(statement)), self.through(statement, wants))
+        return wants
+
+    def _needed(self, block: t.Block) -> t.Expr:
+        return _together(self.before(block, []))
+
+    def carry(self, block: t.Block, wants: list[Want]) -> list[Want]:
+        for statement in reversed(block):
+            wants = self.through(statement, wants)
+        return wants
+
+    def _carried(self, block: t.Block, formula: t.Expr) -> t.Expr:
+        return _together(self.carry(block, [_wanting(formula)]))
+
+    # What a statement asks for itself
+
+    def needs(self, statement: t.Stmt) -> list[t.Expr]:
+        defined = self.safety.defined
+        match statement:
+            case t.Skip():
+                return []
+            case t.Assign(_, value) | t.Expect(value):
+                return [defined(value)]
+            case t.Store(array, index, value):
+                return [defined(t.Update(array, index, value))]
+            case t.Assert(condition):
+                return [self.safety.holds(condition)]
+            case t.Find():
+                return [defined(_matches(statement))]
+            case t.Call(name, args):
+                callee = self.program.procedures[name]
+                asked = self.requires.get(name) or [self.safety.holds(each.expr) for each in callee.requires]
+                return [defined(*args), *(substitute(e, bind(callee, args)) for e in asked[:MOST_REWRITTEN])]
+            case t.If(branches, otherwise):
+                rest = self._needed(otherwise)
+                for branch in reversed(branches):
+                    cases = self._cases(branch.condition, self._needed(branch.body), rest)
+                    rest = build.conj((defined(branch.condition), cases))
+                return [rest]
+            case t.For(index, low, high, invariants):
+                on_entry = (substitute(self.safety.holds(each.expr), {index: low}) for each in invariants)
+                return [defined(low, high), *on_entry, *self._needs_of_rounds(statement)]
+            case t.While(guard, invariants):
+                on_entry = (self.safety.holds(each.expr) for each in invariants)
+                return [*on_entry, defined(guard), *self._needs_of_rounds(statement)]
+            case t.Map():
+                return self._needs_of_rounds(statement)
+            case _:
+                assert_never(statement)
+
+    def _needs_of_rounds(self, loop: t.Loop | t.Map) -> list[t.Expr]:
+        """Those that do not depend on what earlier rounds did."""
+        if not self.crosses_loops or self._may_stop(loop) or not (needs := self.before(loop.body, [])):
+            return []
+        one_round = self.forward.block(loop.body)
+        sweep = sweep_of(loop, one_round)
+        found = []
+        for part in (part for need in needs for part in build.conjuncts(need.formula)):
+            if sweep:
+                own_cell = t.Index(loop.array, loop.index) if isinstance(loop, t.Map) else None
+                name, need = over(sweep, weakened(in_any_round(part, sweep, one_round, own_cell)))
+                entered: t.Expr = build.compare(sweep.low, "<", sweep.high)
+                need = build.forall(name, sweep.low, sweep.high, need)
+            else:
+                assert isinstance(loop, t.While)
+                entered = loop.guard
+                need = build.implies(entered, weakened(simplify(substitute(part, forgotten(one_round)))))
+            # A need met only by never entering the loop is a bug in it, better reported than excluded.
+            if simplify(need, [entered]) != build.FALSE:
+                found.append(need)
+        return found
+
+    # What a statement does to later wants
+
+    def through(self, statement: t.Stmt, wants: list[Want]) -> list[Want]:
+        if not wants:
+            return wants
+        stops = self._may_stop(statement)
+        if isinstance(statement, t.While | t.For | t.Map | t.Find) and (stops or not self.crosses_loops):
+            return []
+        names = {var.name for var in changed(self.forward.statement(statement))}
+        result: list[Want] = []
+        allowance = MOST_REWRITTEN
+        for want in wants:
+            if not stops and want.names.isdisjoint(names):
+                result.append(want)
+            elif (allowance := allowance - 1) >= 0:
+                result += self._want(self._preimage(statement, want.formula))
+        return result
+
+    def _preimage(self, statement: t.Stmt, formula: t.Expr) -> t.Expr:
+        match statement:
+            case t.Expect(condition):
+                return build.implies(condition, formula)
+            case t.If(branches, otherwise):
+                rest = self._carried(otherwise, formula)
+                for branch in reversed(branches):
+                    rest = self._cases(branch.condition, self._carried(branch.body, formula), rest)
+                return rest
+            case t.Find():
+                return _before_find(statement, formula)
+            case t.Call(name, args):
+                stopped = substitute(self._stopped_by_expect(name), bind(self.program.procedures[name], args))
+                returned = substitute(formula, self.forward.statement(statement))
+                return build.implies(build.negation(stopped), returned)
+            case _:
+                return substitute(formula, self.forward.statement(statement))
+
+    def _cases(self, condition: t.Expr, then: t.Expr, otherwise: t.Expr) -> t.Expr:
+        if then == otherwise:
+            return then
+        return _together(self._want(t.Conditional(condition, then, otherwise)))
+
+    def _may_stop(self, statement: t.Stmt) -> bool:
+        """Whether an `expect` may end the run here, so that nothing later is needed."""
+        return any(
+            isinstance(each, t.Expect)
+            or (isinstance(each, t.Call) and self._stopped_by_expect(each.name) != build.FALSE)
+            for each in statements_in((statement,))
+        )
+
+    def _stopped_by_expect(self, name: str) -> t.Expr:
+        """True of all arguments on which an `expect` of the procedure fails; of no others, if exact."""
+        for procedure in missing_callees(self.program, name, self._stopped):
+            settings = self._largest, self.crosses_loops
+            self._largest, self.crosses_loops = LARGEST_WANT, True
+            stops = any(map(self._may_stop, procedure.body))
+            self._stopped[procedure.name] = (
+                self._carried(procedure.body, build.FALSE) if stops else build.FALSE
+            )
+            self._largest, self.crosses_loops = settings
+        return self._stopped[name]
+
+
+def _wanting(formula: t.Expr) -> Want:
+    return Want(formula, frozenset(free_variables(formula)))
+
+
+def _together(wants: Iterable[Want]) -> t.Expr:
+    return build.conj(want.formula for want in wants)
+
+
+def _in_turn(first: list[Want], later: list[Want]) -> list[Want]:
+    """Both lists, without those near the seam that another makes needless."""
+    if not first or not later:
+        return first or later
+    kept = [want.formula for want in first]
+    facts = Facts().assuming(*kept[-NEAR:])
+    for want in later[:NEAR]:
+        if not facts.shows(want.formula):
+            absorb(kept, want.formula, Facts())
+    return [_wanting(formula) for formula in kept] + later[NEAR:]
+
+
+def _matches(find: t.Find) -> t.Quantifier:
+    """That some index meets the condition. It evaluates just what the `find` does."""
+    return t.Quantifier("exists", find.index.name, build.ZERO, t.Length(find.array), find.condition)
+
+
+def _before_find(find: t.Find, formula: t.Expr) -> t.Expr:
+    matches = _matches(find)
+    missed = build.disj((matches, substitute(formula, {find.target: t.Int(-1)})))
+    if any(isinstance(node, t.Quantifier) for node in walk(formula)):
+        return missed  # the other case would nest three deep
+    taken = free_variables(t.Logic("&&", matches, formula))
+    k, j = t.Var(fresh_name("k", taken)), t.Var(fresh_name("j", taken))
+    there = substitute(formula, {find.target: k})
+    here, earlier = (
+        build.instance(matches, k),
+        build.exists(j.name, build.ZERO, k, build.instance(matches, j)),
+    )
+    found = build.forall(k.name, build.ZERO, matches.high, build.disj((earlier, build.implies(here, there))))
+    return build.conj((missed, found))
