@@ -1,0 +1,1 @@
+"""From terms to what a solver can decide: normal forms, axioms and their instances."""

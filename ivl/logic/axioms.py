@@ -1,0 +1,326 @@
+"""Every fact that the prover adds of its own accord. All of it is trusted.
+
+Each function takes normal terms and returns a formula that is true, whatever its variables hold,
+for some choice of the witnesses that it draws. tests/ivl/test_axioms.py checks that on values.
+"""
+
+from collections.abc import Callable, Iterator
+
+from ivl.logic import arithmetic as a
+from ivl.logic.arithmetic import add, conj, disj, eq, imply, in_range, ite, le, lt, mul, negate, shift, sub
+from ivl.logic.definedness import defined
+from ivl.logic.normal import Normaliser, at, length, over, remake
+from ivl.terms import (
+    FALSE,
+    ONE,
+    TRUE,
+    ZERO,
+    Op,
+    Term,
+    integer,
+    new_hole,
+    node,
+    substitute,
+    subterms,
+    variable,
+)
+
+
+class Axioms:
+    def __init__(self, normaliser: Normaliser) -> None:
+        self._normal, self._cell = normaliser.normal, normaliser.cell
+        self._functions = normaliser.functions
+        self.witnesses: list[Term] = []
+
+    def _witness(self) -> Term:
+        self.witnesses.append(variable(f"w!{len(self.witnesses)}"))
+        return self.witnesses[-1]
+
+    # Quantifiers
+
+    def instance(self, forall: Term, value: Term) -> Term:
+        guard = in_range(forall.args[0], value, forall.args[1])
+        return TRUE if guard is FALSE else disj(negate(forall), negate(guard), at(forall, value))
+
+    def counterexample(self, forall: Term) -> Term:
+        k = self._witness()
+        return disj(forall, conj(in_range(forall.args[0], k, forall.args[1]), negate(at(forall, k))))
+
+    # Arithmetic
+
+    def quotient(self, dividend: Term, divisor: Term) -> Term:
+        q, r = a.div(dividend, divisor), a.mod(dividend, divisor)
+        positive = lt(ZERO, divisor)
+        bounded = conj(
+            imply(positive, in_range(ZERO, r, divisor)),
+            imply(lt(divisor, ZERO), in_range(shift(divisor, 1), r, ONE)),
+        )
+        if divisor.op is Op.INT:
+            return bounded
+        return conj(
+            bounded,
+            disj(eq(divisor, ZERO), eq(dividend, add(mul(divisor, q), r))),
+            imply(conj(positive, le(ZERO, dividend)), le(ZERO, q), le(q, dividend), le(r, dividend)),
+            imply(conj(lt(ONE, divisor), lt(ZERO, dividend)), lt(q, dividend)),
+            imply(eq(divisor, ONE), eq(q, dividend)),
+            self._near(dividend, divisor, ZERO, ZERO, ZERO),
+            imply(conj(positive, le(divisor, dividend)), lt(ZERO, q)),
+        )
+
+    def two_quotients(self, dividend: Term, other: Term, divisor: Term) -> Term:
+        return self._near(dividend, divisor, other, a.div(other, divisor), a.mod(other, divisor))
+
+    def _near(self, dividend: Term, divisor: Term, other: Term, quotient: Term, remainder: Term) -> Term:
+        """The quotient and remainder of a dividend that lies close to one whose own are known."""
+        cases = []
+        for steps in (-1, 0, 1):
+            rest = sub(add(remainder, sub(dividend, other)), a.scale(divisor, steps))
+            known = eq(a.mod(dividend, divisor), rest), eq(a.div(dividend, divisor), shift(quotient, steps))
+            cases.append(imply(in_range(ZERO, rest, divisor), *known))
+        return conj(*cases)
+
+    def product_sign(self, product: Term) -> Term:
+        x, y = product.args[0], a.monomial_of(product.args[1:])
+        if x is y:
+            return conj(le(x, product), le(a.scale(x, -1), product), imply(eq(x, ZERO), eq(product, ZERO)))
+        facts = []
+        for u, v in ((x, y), (y, x)):
+            facts += [
+                imply(eq(u, ZERO), eq(product, ZERO)),
+                imply(eq(u, ONE), eq(product, v)),
+                imply(conj(lt(ZERO, u), le(ZERO, v)), le(v, product)),
+                imply(conj(lt(ZERO, u), le(v, ZERO)), le(product, v)),
+            ]
+        return conj(*facts, imply(conj(lt(x, ZERO), lt(y, ZERO)), lt(ZERO, product)))
+
+    def product_of_equals(self, product: Term, factor: Term, value: Term) -> Term:
+        replaced = remake(product, [value if f is factor else f for f in product.args])
+        return imply(eq(factor, value), eq(product, replaced))
+
+    # Arrays
+
+    def length_sign(self, size: Term) -> Term:
+        return le(ZERO, size)
+
+    def cellwise(self, equation: Term) -> Term:
+        left, right = equation.args
+        cells = over(Op.FORALL, ZERO, length(left), lambda k: eq(self._cell(left, k), self._cell(right, k)))
+        return conj(eq(length(left), length(right)), cells)
+
+    def equal_arrays(self, equation: Term) -> Term:
+        return imply(equation, self.cellwise(equation))
+
+    def unequal_arrays(self, equation: Term) -> Term:
+        return disj(equation, negate(self.cellwise(equation)))
+
+    # Permutations
+
+    def same_occurrences(self, permutation: Term, value: Term) -> Term:
+        left, right = permutation.args
+        return imply(permutation, eq(node(Op.OCCURS, left, value), node(Op.OCCURS, right, value)))
+
+    def different_occurrences(self, permutation: Term) -> Term:
+        value = self._witness()
+        return disj(permutation, negate(eq(*[node(Op.OCCURS, side, value) for side in permutation.args])))
+
+    def same_length(self, permutation: Term) -> Term:
+        return imply(permutation, eq(*map(length, permutation.args)))
+
+    def same_members(self, permutation: Term) -> Term:
+        def all_in(source: Term, target: Term) -> Term:
+            def is_found(k: Term) -> Term:
+                wanted = self._cell(source, k)
+                return negate(over(Op.FORALL, ZERO, length(target), lambda j: negate(eq(self._cell(target, j), wanted))))
+
+            return over(Op.FORALL, ZERO, length(source), is_found)
+
+        return imply(permutation, all_in(*permutation.args), all_in(*permutation.args[::-1]))
+
+    def same_total(self, permutation: Term, total: Term) -> Term:
+        """A total over the cells of one side, that looks at nothing but the cell, ignores the order."""
+        k, cell = new_hole(), new_hole()
+        for side in permutation.args:
+            summand = substitute(at(total, k), {self._cell(side, k): cell}, remake)
+            if k not in subterms([summand]):
+                totals = [
+                    over(total.op, ZERO, length(x), lambda j: substitute(summand, {cell: self._cell(x, j)}, remake))  # noqa: B023
+                    for x in permutation.args
+                ]
+                return imply(permutation, eq(*totals))
+        return TRUE
+
+    def occurrences(self, count: Term) -> Term:
+        array, value = count.args
+
+        def inside(part: Term) -> Term:
+            return node(Op.OCCURS, part, value)
+
+        def hit(item: Term) -> Term:
+            return ite(eq(item, value), ONE, ZERO)
+
+        match array.op, array.args:
+            case Op.STORE, (old, index, item):
+                change = sub(hit(item), hit(self._cell(old, index)))
+                return eq(count, add(inside(old), ite(in_range(ZERO, index, length(old)), change, ZERO)))
+            case Op.ITE, (condition, then, otherwise):
+                return eq(count, ite(condition, inside(then), inside(otherwise)))
+            case Op.CONCAT, (left, right):
+                return eq(count, add(inside(left), inside(right)))
+            case Op.LIST, items:
+                return eq(count, add(*map(hit, items)))
+            case Op.TABLE, _:
+                return self.occurrences_counted(count)
+        return conj(le(ZERO, count), le(count, length(array)))
+
+    def occurrences_counted(self, count: Term) -> Term:
+        array, value = count.args
+        if array.op is Op.TABLE:
+            return eq(count, over(Op.SUM, *array.args[:2], lambda k: ite(eq(at(array, k), value), ONE, ZERO)))
+        return eq(count, over(Op.SUM, ZERO, length(array), lambda k: ite(eq(self._cell(array, k), value), ONE, ZERO)))
+
+    # Sums and products
+
+    def total_bounds(self, total: Term) -> Term:
+        low, high, body = total.args
+        facts = [imply(le(high, low), eq(total, ZERO if total.op is Op.SUM else ONE))]
+        if total.op is Op.SUM and body.op is Op.ITE and all(side.op is Op.INT for side in body.args[1:]):
+            least, most = [a.scale(sub(high, low), c) for c in sorted(side.data for side in body.args[1:])]
+            facts.append(imply(lt(low, high), le(least, total), le(total, most)))
+        return conj(*facts)
+
+    def last_term(self, total: Term) -> Term:
+        low, high, _ = total.args
+        last = shift(high, -1)
+        return imply(lt(low, high), eq(total, _join(total, _between(total, low, last), at(total, last))))
+
+    def first_term(self, total: Term) -> Term:
+        low, high, _ = total.args
+        return imply(lt(low, high), eq(total, _join(total, at(total, low), _between(total, shift(low, 1), high))))
+
+    def split(self, total: Term, middle: Term) -> Term:
+        low, high, _ = total.args
+        halves = _join(total, _between(total, low, middle), _between(total, middle, high))
+        return imply(conj(le(low, middle), le(middle, high)), eq(total, halves))
+
+    def by_cases(self, total: Term) -> Term:
+        """A total in terms of simpler ones: one changed cell, two joined arrays, a choice, a linear sum."""
+        low, high, _ = total.args
+        k = new_hole()
+        body = at(total, k)
+
+        def of(term: Term, start: Term = low, end: Term = high) -> Term:
+            return over(total.op, start, end, lambda j: substitute(term, {k: j}, remake))
+
+        for test in _tests_in(body, k):
+            yes, no = [substitute(body, {test: truth}, remake) for truth in (TRUE, FALSE)]
+            if test.hole < k.hole:
+                return eq(total, ite(test, of(yes), of(no)))
+            slope = a.parts(test.args[0])[1][k]
+            place = a.scale(sub(test.args[0], a.scale(k, slope)), -slope)
+            if test.op is Op.ZERO:
+                new, old = [substitute(side, {k: place}, remake) for side in (yes, no)]
+                swapped = eq(_join(total, total, old), _join(total, of(no), new))
+                return ite(in_range(low, place, high), swapped, eq(total, of(no)))
+            before, after, edge = (no, yes, place) if slope > 0 else (yes, no, shift(place, 1))
+            return conj(
+                imply(le(edge, low), eq(total, of(after))),
+                imply(le(high, edge), eq(total, of(before))),
+                imply(
+                    conj(le(low, edge), le(edge, high)),
+                    eq(total, _join(total, of(before, low, edge), of(after, edge, high))),
+                ),
+            )
+        if total.op is Op.SUM and body.op in (Op.LINEAR, Op.MUL):
+            constant, monomials = a.parts(body)
+            terms = [of(integer(constant))]
+            for monomial, coefficient in monomials.items():
+                fixed = a.monomial_of(f for f in a.factors(monomial) if f.hole < k.hole)
+                moving = a.monomial_of(f for f in a.factors(monomial) if f.hole >= k.hole)
+                terms.append(a.scale(mul(fixed, of(moving)), coefficient))
+            return eq(total, add(*terms))
+        return TRUE
+
+    def extremes(self, total: Term, scaled: bool) -> Term:
+        """Bounds on a sum from its least and greatest terms; `scaled` adds those that need a product."""
+        low, high, _ = total.args
+        others = shift(sub(high, low), -1)
+        at_least, at_most = self._witness(), self._witness()
+        least, most = at(total, at_least), at(total, at_most)
+        facts = [in_range(low, at_least, high), in_range(low, at_most, high)]
+        for floor, ceiling in [(least, most)] if scaled else [(c, c) for c in map(integer, (-1, 0, 1))]:
+            facts.append(imply(le(floor, least), le(add(mul(floor, others), most), total)))
+            facts.append(imply(le(most, ceiling), le(total, add(mul(ceiling, others), least))))
+        facts.append(over(Op.FORALL, low, high, lambda k: conj(le(least, at(total, k)), le(at(total, k), most))))
+        return imply(lt(low, high), *facts)
+
+    def product_signs(self, total: Term) -> Term:
+        def every(test: Callable[[Term], Term]) -> Term:
+            return over(Op.FORALL, *total.args[:2], lambda k: test(at(total, k)))
+
+        return conj(
+            eq(every(lambda x: negate(eq(x, ZERO))), negate(eq(total, ZERO))),
+            imply(every(lambda x: le(ZERO, x)), le(ZERO, total)),
+            imply(every(lambda x: eq(x, ONE)), eq(total, ONE)),
+        )
+
+    def termwise(self, total: Term, other: Term, start: Term) -> Term:
+        """Compares `total` with as many of the terms of `other`, taken from `start`."""
+        low, high, _ = total.args
+        offset = sub(start, low)
+        rival = _between(other, start, add(high, offset))
+        k = self._witness()
+        mine, theirs = at(total, k), at(other, add(k, offset))
+        if total.op is Op.PRODUCT:
+            return disj(eq(total, rival), conj(in_range(low, k, high), negate(eq(mine, theirs))))
+        return conj(
+            imply(lt(total, rival), in_range(low, k, high), lt(mine, theirs)),
+            imply(lt(rival, total), in_range(low, k, high), lt(theirs, mine)),
+        )
+
+    # Functions
+
+    def unfolding(self, call: Term) -> Term:
+        """The definition, where every call to itself lowers the variant and every read is in range.
+
+        Without the first, `f(n) = f(n) + 1` would prove anything. Without the second, `f` could tell
+        equal arrays apart by what lies outside them.
+        """
+        function = self._functions[call.data]
+        assert function.body
+        values = dict(zip(function.params, call.args, strict=True))
+        condition = defined(function, self._functions)
+        guard, body = [self._normal(substitute(term, values)) for term in (condition, function.body)]
+        return imply(guard, eq(call, body))
+
+    def declared_facts(self, call: Term) -> Term:
+        function = self._functions[call.data]
+        values = {**dict(zip(function.params, call.args, strict=True)), function.result: call}
+        return conj(*[self._normal(substitute(fact, values)) for fact in function.facts])
+
+
+def _between(total: Term, low: Term, high: Term) -> Term:
+    return remake(total, (low, high, total.args[2]))
+
+
+def _join(total: Term, left: Term, right: Term) -> Term:
+    return add(left, right) if total.op is Op.SUM else mul(left, right)
+
+
+def _tests_in(body: Term, k: Term) -> Iterator[Term]:
+    """Conditions that choose between terms in `k`, and are free of `k` or compare it with a place."""
+    stack = [body]
+    seen: set[Term] = set()
+    while stack:
+        term = stack.pop()
+        if term.hole >= k.hole and term not in seen:
+            seen.add(term)
+            stack += term.args[::-1]
+            test = term.args[0] if term.op is Op.ITE else None
+            if test is None or test.loose:
+                continue
+            if test.hole < k.hole:
+                yield test
+            elif test.op in (Op.ZERO, Op.NONNEGATIVE):
+                monomials = a.parts(test.args[0])[1]
+                if abs(monomials.pop(k, 0)) == 1 and all(m.hole < k.hole for m in monomials):
+                    yield test

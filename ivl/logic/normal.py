@@ -1,0 +1,195 @@
+"""Brings any term to normal form.
+
+    (A[i := 0] ++ [x])[k]      becomes      if k < |A| then (if k == i then 0 else A[k]) else x
+
+Reads and lengths are pushed down to arrays that nothing defines, so no solver needs a theory of
+arrays. Definitions and functions that are not recursive are inlined. `exists` and `count` go.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+
+from ivl.logic import arithmetic as a
+from ivl.program import Function
+from ivl.terms import (
+    BINDERS,
+    FALSE,
+    ONE,
+    TRUE,
+    ZERO,
+    Op,
+    Term,
+    abstract,
+    instantiate,
+    integer,
+    new_hole,
+    node,
+    substitute,
+    with_args,
+)
+
+_SCALAR: dict[Op, Callable[..., Term]] = {
+    Op.NEG: lambda x: a.scale(x, -1),
+    Op.ADD: a.add,
+    Op.SUB: a.sub,
+    Op.MUL: lambda *xs: reduce(a.mul, xs),
+    Op.DIV: a.div,
+    Op.MOD: a.mod,
+    Op.ABS: lambda x: a.maximum(x, a.scale(x, -1)),
+    Op.MIN: a.minimum,
+    Op.MAX: a.maximum,
+    Op.NOT: a.negate,
+    Op.AND: a.conj,
+    Op.OR: a.disj,
+    Op.IMPLIES: a.imply,
+    Op.EQ: a.eq,
+    Op.NE: lambda x, y: a.negate(a.eq(x, y)),
+    Op.LT: a.lt,
+    Op.LE: a.le,
+    Op.GT: lambda x, y: a.lt(y, x),
+    Op.GE: lambda x, y: a.le(y, x),
+    Op.ITE: a.ite,
+    Op.ZERO: a.is_zero,
+    Op.NONNEGATIVE: a.is_nonnegative,
+    Op.PERMUTATION: lambda x, y: TRUE if x is y else node(Op.PERMUTATION, x, y),
+}
+_LINEAR = Op.LINEAR
+
+
+def remake(term: Term, args: Sequence[Term]) -> Term:
+    """`term` over new normal arguments. Enough after any change that replaces no array."""
+    if term.op is _LINEAR:
+        return a.linear(term.data[0], zip(args, term.data[1:], strict=True))
+    rule = _SCALAR.get(term.op)
+    if rule:
+        return rule(*args)
+    return _binder(term.op, *args) if term.op in BINDERS else with_args(term, args)
+
+
+def _binder(op: Op, low: Term, high: Term, body: Term) -> Term:
+    if op is Op.FORALL and body is TRUE:
+        return TRUE
+    if op is not Op.TABLE and a.le(high, low) is TRUE:
+        return TRUE if op is Op.FORALL else ONE if op is Op.PRODUCT else ZERO
+    return node(op, low, high, body)
+
+
+def at(binder: Term, value: Term) -> Term:
+    return instantiate(binder.args[2], value, remake)
+
+
+def over(op: Op, low: Term, high: Term, body: Callable[[Term], Term]) -> Term:
+    """A normal binder: FORALL, SUM, PRODUCT or TABLE."""
+    hole = new_hole()
+    term = body(hole)
+    if op is Op.FORALL and _is_convex(term, hole):
+        ends = [substitute(term, {hole: end}, remake) for end in (low, a.shift(high, -1))]
+        return a.imply(a.lt(low, high), *ends)
+    if op is Op.SUM and term.hole < hole.hole:
+        return a.mul(term, a.maximum(a.sub(high, low), ZERO))
+    return _binder(op, low, high, abstract(term, hole, remake))
+
+
+def _is_convex(term: Term, hole: Term) -> bool:
+    """Whether it holds on a range just when it holds at both ends."""
+    for part in a.conjuncts(term):
+        atom = part.args[0] if part.op is Op.NOT else part
+        if part.hole >= hole.hole and not (
+            atom.op is Op.NONNEGATIVE and all(m is hole or m.hole < hole.hole for m in a.parts(atom.args[0])[1])
+        ):
+            return False
+    return True
+
+
+def length(array: Term, done: dict[Term, Term] | None = None) -> Term:
+    done = {} if done is None else done
+    while array.op in (Op.STORE, Op.REFILL):
+        array = array.args[array.op is Op.REFILL]
+    if array not in done:
+        args = array.args
+        match array.op:
+            case Op.ITE:
+                done[array] = a.ite(args[0], length(args[1], done), length(args[2], done))
+            case Op.CONCAT:
+                done[array] = a.add(length(args[0], done), length(args[1], done))
+            case Op.LIST:
+                done[array] = integer(len(args))
+            case Op.TABLE:
+                size = a.sub(args[1], args[0])
+                done[array] = size if size.op is Op.LENGTH else a.maximum(size, ZERO)
+            case _:
+                done[array] = node(Op.LENGTH, array)
+    return done[array]
+
+
+class Normaliser:
+    def __init__(self, functions: Mapping[str, Function], definitions: Mapping[Term, Term]) -> None:
+        self.functions = functions
+        self.definitions = definitions
+        self._normal: dict[Term, Term] = {TRUE: TRUE, FALSE: FALSE}
+        self._cells: dict[tuple[Term, Term], Term] = {}
+        self._lengths: dict[Term, Term] = {}
+
+    def normal(self, term: Term) -> Term:
+        result = self._normal.get(term)
+        if result is None:
+            result = self._normal[term] = self._rewrite(term)
+        return result
+
+    def _rewrite(self, term: Term) -> Term:
+        op = term.op
+        if op in BINDERS:
+            return self._rewrite_binder(term)
+        args = [self.normal(arg) for arg in term.args]
+        if op is Op.SELECT:
+            return self.cell(*args)
+        if op is Op.LENGTH:
+            return length(args[0], self._lengths)
+        if op is Op.VAR and term in self.definitions:
+            return self.normal(self.definitions[term])
+        if op is Op.APPLY:
+            function = self.functions.get(term.data)
+            if function and function.body and not function.variant:
+                return self.normal(substitute(function.body, dict(zip(function.params, args, strict=True))))
+        return remake(term, args) if args else term
+
+    def _rewrite_binder(self, term: Term) -> Term:
+        low, high = self.normal(term.args[0]), self.normal(term.args[1])
+
+        def body(value: Term) -> Term:
+            return self.normal(instantiate(term.args[2], value))
+
+        if term.op is Op.EXISTS:
+            return a.negate(over(Op.FORALL, low, high, lambda k: a.negate(body(k))))
+        if term.op is Op.COUNT:
+            return over(Op.SUM, low, high, lambda k: a.ite(body(k), ONE, ZERO))
+        return over(term.op, low, high, body)
+
+    def cell(self, array: Term, index: Term) -> Term:
+        result = self._cells.get((array, index))
+        if result is None:
+            result = self._cells[array, index] = self._read(array, index)
+        return result
+
+    def _read(self, array: Term, index: Term) -> Term:
+        args = array.args
+        match array.op:
+            case Op.STORE:
+                hit = a.eq(index, args[1])
+                return args[2] if hit is TRUE else a.ite(hit, args[2], self.cell(args[0], index))
+            case Op.ITE:
+                return a.ite(args[0], self.cell(args[1], index), self.cell(args[2], index))
+            case Op.REFILL:
+                return self.cell(args[0], index)
+            case Op.CONCAT:
+                size = length(args[0], self._lengths)
+                return a.ite(a.lt(index, size), self.cell(args[0], index), self.cell(args[1], a.sub(index, size)))
+            case Op.LIST:
+                result = args[-1] if args else ZERO
+                for position in reversed(range(len(args) - 1)):
+                    result = a.ite(a.eq(index, integer(position)), args[position], result)
+                return result
+            case Op.TABLE:
+                return at(array, a.add(args[0], index))
+            case _:
+                return node(Op.SELECT, array, index)

@@ -1,0 +1,149 @@
+"""Statements, procedures and functions. docs/ivl.md gives their meaning."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, TypeAlias
+
+from ivl.terms import Term, variable
+
+
+class Label(NamedTuple):
+    """Names a check. Several obligations may share one, and then all of them must hold."""
+
+    kind: str
+    line: int
+    number: int | None = None
+
+
+class Assert(NamedTuple):
+    label: Label
+    term: Term
+    assumed: bool = True  # a `check` is not relied on afterwards
+    moment: str = ""  # for messages: which of a loop's copies of a clause this is
+
+
+class Assume(NamedTuple):
+    term: Term
+
+
+Claim: TypeAlias = Assert | Assume
+
+
+class Reachable(NamedTuple):
+    """Asks for a warning if nothing can arrive here."""
+
+    label: Label
+
+
+class Assign(NamedTuple):
+    target: Term
+    value: Term
+    declares: bool = False
+
+
+class Store(NamedTuple):
+    target: Term
+    position: Term
+    value: Term
+
+
+class Havoc(NamedTuple):
+    target: Term
+    keeps_length: bool = False
+
+
+class If(NamedTuple):
+    condition: Term
+    then: Block
+    otherwise: Block = ()
+
+
+class Scope(NamedTuple):
+    body: Block
+
+
+class Candidate(NamedTuple):
+    """A guess at an invariant, relied on only if Houdini keeps it."""
+
+    label: Label
+    term: Term
+
+
+class Variant(NamedTuple):
+    """Several terms make a lexicographic order; none says that no variant is known."""
+
+    label: Label
+    terms: tuple[Term, ...]
+    assumed: bool = True
+
+
+class While(NamedTuple):
+    guard: Term
+    body: Block
+    invariants: tuple[Claim, ...] = ()
+    candidates: tuple[Candidate, ...] = ()
+    guard_claims: tuple[Claim, ...] = ()  # hold wherever the guard is evaluated
+    variant_claims: tuple[Claim, ...] = ()  # hold wherever a variant is evaluated
+    variants: tuple[Variant, ...] = ()
+
+
+class Map(NamedTuple):
+    """Runs the body for each position, each time from the same state, and keeps that one cell."""
+
+    position: Term
+    target: Term
+    body: Block
+
+
+class Call(NamedTuple):
+    label: Label  # of the callee's preconditions
+    name: str
+    args: tuple[Term, ...]
+
+
+Stmt: TypeAlias = Assert | Assume | Reachable | Assign | Store | Havoc | If | Scope | While | Map | Call
+Block: TypeAlias = tuple[Stmt, ...]
+
+
+class Procedure(NamedTuple):
+    name: str
+    params: tuple[Term, ...]
+    requires: tuple[Claim, ...]  # callers prove each assumed one; the procedure proves each `check`
+    ensures: tuple[Claim, ...]
+    body: Block
+    transparent: bool = False  # callers also learn what the body establishes
+
+
+class Function(NamedTuple):
+    name: str
+    params: tuple[Term, ...]
+    result: Term  # the variable that stands for the value in `facts`
+    body: Term | None
+    variant: Term | None = None  # one that has it is unfolded step by step; any other is inlined
+    facts: tuple[Term, ...] = ()  # taken on trust, like an `assume`
+
+
+class Program(NamedTuple):
+    functions: dict[str, Function]
+    procedures: dict[str, Procedure]
+
+
+def on_entry(param: Term) -> Term:
+    return variable(f"{param.data}@pre", param.sort)
+
+
+def blocks_of(stmt: Stmt) -> tuple[Block, ...]:
+    if isinstance(stmt, If):
+        return (stmt.then, stmt.otherwise)
+    return (stmt.body,) if isinstance(stmt, Scope | While | Map) else ()
+
+
+def statements_in(block: Block) -> list[Stmt]:
+    """The block's statements at every depth, in order."""
+    found: list[Stmt] = []
+    stack = list(block[::-1])
+    while stack:
+        found.append(stack.pop())
+        for inner in blocks_of(found[-1])[::-1]:
+            stack += inner[::-1]
+    return found

@@ -1,0 +1,191 @@
+"""Decides whether goals follow from a context, by ever dearer means.
+
+First the cheapest solver gets the bare formula, then more and more instances of its quantifiers and
+of the axioms. What is left goes, with products and quantifiers intact, to each solver that takes them.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Literal, NamedTuple
+
+from ivl.logic import arithmetic as a
+from ivl.logic.goals import skolemise
+from ivl.logic.grounding import MAX_DEPTH, Grounding, Theory
+from ivl.logic.normal import Normaliser
+from ivl.program import Function
+from ivl.solvers.encoding import Encoding
+from ivl.solvers.portfolio import Portfolio
+from ivl.solvers.wire import Query, Reply
+from ivl.terms import FALSE, Term
+
+Failure = Literal["countermodel", "unknown", "timeout", "crashed", "missing", "disagreement"]
+
+# How many lemmas a query may have at each depth. The deeper ones are for queries that are still small.
+_LEMMAS = (0, 4000, 3000, 1200, 400)
+_SIFTING_LEMMAS = (0, 4000, 3000, 700, 250)
+# Shares of the time-out. Limits on work end a search well before the clock does, and so repeatably.
+_QUICK_SHARE, _THOROUGH_SHARE = 0.01, 0.1
+
+
+class Answer(NamedTuple):
+    solver: str | None  # the one that proved it
+    failure: Failure | None = None
+
+
+class HardQuery(NamedTuple):
+    encoding: Encoding
+    facts: tuple[int, ...]
+
+
+class Prover:
+    """Takes terms in any form. One prover serves one procedure, and shares work between its queries."""
+
+    def __init__(
+        self,
+        portfolio: Portfolio,
+        functions: Mapping[str, Function] | None = None,
+        definitions: Mapping[Term, Term] | None = None,
+    ) -> None:
+        self.portfolio = portfolio
+        normaliser = Normaliser(functions or {}, definitions or {})
+        self.normal = normaliser.normal
+        self._theory = Theory(normaliser)
+        self._linear = Encoding()
+        self._nonlinear = Encoding(products=True)
+
+    def prove(self, context: Term, goal: Term, depth: int = MAX_DEPTH) -> Answer:
+        """The quick means only."""
+        context, goal = self.normal(context), self.normal(goal)
+        stripped = skolemise(goal, self._theory.axioms)
+        denial = [context, a.negate(stripped), a.negate(goal)]
+        solver, reply = self._ask(denial)
+        if reply.status == "sat":
+            grounding = Grounding(self._theory, denial[1::-1])
+            for _ in _deeper(grounding, _LEMMAS[: depth + 1]):
+                solver, reply = self._ask([*denial, *grounding.lemmas])
+                if reply.status != "sat":
+                    break
+            if reply.status == "sat" and grounding.is_nonlinear and depth == MAX_DEPTH:
+                solver, reply = self._with_products(context, stripped) or (solver, reply)
+        return Answer(solver) if reply.status == "unsat" else Answer(None, _failure(reply))
+
+    def sift(self, context: Term, goals: Sequence[Term], depth: int = MAX_DEPTH) -> list[bool]:
+        """Which goals follow. One model rules out every goal that it breaks."""
+        context = self.normal(context)
+        goals = [self.normal(goal) for goal in goals]
+        stripped = [skolemise(goal, self._theory.axioms) for goal in goals]
+        denials = [a.conj(a.negate(s), a.negate(goal)) for s, goal in zip(stripped, goals, strict=True)]
+        undecided = [n for n, denial in enumerate(denials) if denial is not FALSE]
+        undecided = self._unproved([context], denials, undecided)
+        grounding = None
+        # Each round grounds only the goals that are left, so a deep one is small.
+        for level in range(min(depth, 1), depth + 1):
+            if not undecided:
+                break
+            if level > 2 and grounding and len(grounding.lemmas) > _SIFTING_LEMMAS[level] * 4:
+                break
+            grounding = Grounding(self._theory, [*[a.negate(stripped[n]) for n in undecided], context])
+            for earlier in range(1, level):
+                grounding.deepen(earlier, _SIFTING_LEMMAS[earlier])
+            if grounding.deepen(level, _SIFTING_LEMMAS[level]) or (level <= 1 and grounding.lemmas):
+                undecided = self._unproved([context, *grounding.lemmas], denials, undecided)
+            elif not grounding.has_more:
+                break
+        if grounding and grounding.is_nonlinear and depth:
+            undecided = [n for n in undecided if not self._with_products(context, stripped[n])]
+        failed = set(undecided)
+        return [n not in failed for n in range(len(goals))]
+
+    def _unproved(self, facts: Sequence[Term], denials: Sequence[Term], asked: list[int]) -> list[int]:
+        broken: list[int] = []
+        while asked:
+            wanted = [denials[n] for n in asked]
+            _, reply = self._ask(facts, [a.disj(*wanted)], wanted)
+            if reply.status == "unsat":
+                break
+            newly = {n for n, value in zip(asked, reply.values, strict=False) if value is not False} or set(asked)
+            broken += newly
+            asked = [n for n in asked if n not in newly]
+        return sorted(broken)
+
+    def _ask(self, facts: Sequence[Term], extra: Sequence[Term] = (), wanted: Sequence[Term] = ()) -> tuple[str | None, Reply]:
+        """The first solver's answer; the next one's if that one fails."""
+        encoding = self._linear
+        work = self.portfolio.timeout * _THOROUGH_SHARE
+        query = Query(encoding.all(facts), encoding.all(extra), encoding.all(wanted), work)
+        reply = Reply("missing")
+        for name in self.portfolio.names:
+            latest = self.portfolio.ask(name, encoding.table, True, query)
+            if latest.status in ("sat", "unsat"):
+                return name, latest
+            reply = reply if latest.status == "missing" else latest
+        return None, reply
+
+    def _with_products(self, context: Term, goal: Term) -> tuple[str, Reply] | None:
+        """A short try at a proof that needs real multiplication."""
+        roots = [a.negate(goal), context]
+        grounding = Grounding(self._theory, roots, products=True)
+        grounding.deepen(1, _LEMMAS[1])
+        grounding.deepen(2, _LEMMAS[-1])
+        query = Query(self._nonlinear.all([*roots, *grounding.lemmas]), work=self.portfolio.timeout * _QUICK_SHARE)
+        for name in self.portfolio.general:
+            reply = self.portfolio.ask(name, self._nonlinear.table, False, query)
+            if reply.status not in ("missing", "crashed"):
+                return (name, reply) if reply.status == "unsat" else None
+        return None
+
+    def hard_query(self, context: Term, goal: Term) -> HardQuery:
+        """The query with its products and quantifiers intact."""
+        context, goal = self.normal(context), self.normal(goal)
+        roots = [a.negate(skolemise(goal, self._theory.axioms)), context]
+        grounding = Grounding(self._theory, roots, products=True)
+        grounding.deepen(1, _LEMMAS[1])
+        grounding.deepen(2, _LEMMAS[-1])
+        encoding = Encoding(products=True, quantifiers=True)
+        return HardQuery(encoding, encoding.all([*roots, *grounding.lemmas]))
+
+    def is_exact(self, context: Term, goal: Term) -> bool:
+        """Whether a countermodel of the quick means settles that the goal does not follow."""
+        return Grounding(self._theory, [self.normal(context), self.normal(goal)]).is_exact
+
+    def settle(self, query: HardQuery) -> Answer:
+        """Asks each general solver in turn. Safe to call from several threads."""
+        work = self.portfolio.timeout * _THOROUGH_SHARE
+        replies: list[Reply] = []
+        for name in self.portfolio.general:
+            reply = self.portfolio.ask(name, query.encoding.table, False, Query(query.facts, work=work))
+            if reply.status == "unsat":
+                return Answer(None, "disagreement") if Reply("sat") in replies else Answer(name)
+            replies.append(reply)
+        ranking = ("sat", "timeout", "unknown", "crashed", "missing")
+        return Answer(None, _failure(min(replies, key=lambda r: ranking.index(r.status), default=Reply("missing"))))
+
+    def model(self, facts: Sequence[Term], wanted: Sequence[Term], depth: int = 2) -> list[Any] | None:
+        """Values of scalar terms that seem to meet the facts. They are a guess until they are run."""
+        roots, wanted = [self.normal(fact) for fact in facts], [self.normal(term) for term in wanted]
+        grounding = Grounding(self._theory, [*roots, *wanted])
+        for level in range(1, depth + 1):
+            grounding.deepen(level, _LEMMAS[level])
+        everything = [*roots, *grounding.lemmas]
+        _, reply = self._ask(everything, (), wanted)
+        if reply.status == "sat" and grounding.is_nonlinear:
+            encoding = self._nonlinear
+            query = Query(encoding.all(everything), (), encoding.all(wanted), self.portfolio.timeout * _QUICK_SHARE)
+            for name in self.portfolio.general[:1]:
+                exact = self.portfolio.ask(name, encoding.table, False, query)
+                reply = exact if exact.status in ("sat", "unsat") else reply
+        return list(reply.values) if reply.status == "sat" else None
+
+
+def _deeper(grounding: Grounding, limits: Sequence[int]) -> Iterator[None]:
+    """Yields each time that the grounding has grown."""
+    asked = 0
+    for depth, limit in enumerate(limits):
+        grounding.deepen(depth, limit)
+        if len(grounding.lemmas) > asked and (depth or len(limits) == 1 or grounding.is_exact):
+            asked = len(grounding.lemmas)
+            yield
+
+
+def _failure(reply: Reply) -> Failure:
+    assert reply.status != "unsat"
+    return "countermodel" if reply.status == "sat" else reply.status

@@ -1,0 +1,1 @@
+"""SMT solvers, each behind PySMT in a process that can be killed."""

@@ -1,0 +1,136 @@
+"""Normal terms as SMT terms over integers, booleans and uninterpreted functions.
+
+Whatever a solver has no theory for becomes a function of its arguments, and `logic.axioms` says the
+rest. An array that is an argument becomes an integer that stands for its value. An encoding only
+forgets, so `unsat` is a proof and `sat` is a guess.
+"""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from ivl.logic import arithmetic as a
+from ivl.logic.normal import at
+from ivl.solvers.wire import Node
+from ivl.terms import ZERO, Op, Sort, Term, variable, with_args
+
+_CONNECTIVES = {Op.NOT: "not", Op.AND: "and", Op.OR: "or", Op.ITE: "ite"}
+
+
+class Encoding:
+    def __init__(self, products: bool = False, quantifiers: bool = False) -> None:
+        self.products, self.quantifiers = products, quantifiers
+        self.table: list[Node] = []
+        self.names: list[str] = []  # for people, by symbol number
+        self._positions: dict[Node, int] = {}
+        self._symbols: dict[Hashable, int] = {}
+        self._encoded: dict[Term, int] = {}
+        self._bound = 0
+
+    def all(self, terms: Sequence[Term]) -> tuple[int, ...]:
+        return tuple([self.encode(term) for term in terms])
+
+    def encode(self, term: Term) -> int:
+        position = self._encoded.get(term)
+        if position is None:
+            position = self._encoded[term] = self._translate(term)
+        return position
+
+    def _node(self, op: str, *args: int, data: Any = None) -> int:
+        node = (op, args, data)
+        position = self._positions.get(node)
+        if position is None:
+            position = self._positions[node] = len(self.table)
+            self.table.append(node)
+        return position
+
+    def _function(self, identity: Hashable, name: str, args: Sequence[Term], sort: Sort = Sort.INT) -> int:
+        sorts = "".join(["b" if s is Sort.BOOL else "i" for s in (*[arg.sort for arg in args], sort)])
+        number = self._symbols.setdefault((identity, sorts), len(self._symbols))
+        if number == len(self.names):
+            self.names.append(name)
+        return self._node("symbol", *[self.encode(arg) for arg in args], data=(number, sorts))
+
+    def _translate(self, term: Term) -> int:
+        op, args = term.op, term.args
+        if op in _CONNECTIVES:
+            return self._node(_CONNECTIVES[op], *[self.encode(arg) for arg in args])
+        match op:
+            case Op.NONNEGATIVE | Op.ZERO:
+                return self._comparison("=" if op is Op.ZERO else "<=", args[0])
+            case Op.LINEAR:
+                return self._sum(*a.parts(term))
+            case Op.SELECT | Op.LENGTH:
+                return self._part_of_array(op, args[0], args[1:])
+            case Op.VAR | Op.APPLY:
+                return self._function((op, term.data, term.sort), term.data, args, term.sort)
+            case Op.INT | Op.BOOL:
+                return self._node(op.name.lower(), data=term.data)
+            case Op.EQ:
+                return self._node("iff" if args[0].sort is Sort.BOOL else "=", *self.all(args))
+            case Op.MUL if self.products:
+                return self._node("*", *self.all(args))
+            case Op.FORALL:
+                return self._forall(term) if self.quantifiers else self._function(term, "forall", (), Sort.BOOL)
+            case Op.SUM:
+                return self._total(term)
+            case Op.PRODUCT | Op.TABLE:
+                shape, params = _shape_of(args[2])
+                return self._function((op, shape), op.name.lower(), [*params, *args[:2]])
+            case Op.REFILL:
+                # The cells' array is used nowhere else, so its number is free to stand for this one.
+                return self.encode(args[0])
+            case _:
+                return self._function(op, op.name.lower(), args, term.sort)
+
+    def _comparison(self, op: str, term: Term) -> int:
+        """`0 <= x - y` as `y <= x`, which is smaller and lets a solver see equalities."""
+        constant, monomials = a.parts(term)
+        left = self._sum(-constant, {m: -c for m, c in monomials.items() if c < 0})
+        return self._node(op, left, self._sum(0, {m: c for m, c in monomials.items() if c > 0}))
+
+    def _sum(self, constant: int, monomials: a.Coefficients) -> int:
+        terms = [
+            self.encode(m) if c == 1 else self._node("*", self._node("int", data=c), self.encode(m))
+            for m, c in monomials.items()
+        ]
+        if constant or not terms:
+            terms.append(self._node("int", data=constant))
+        return terms[0] if len(terms) == 1 else self._node("+", *terms)
+
+    def _part_of_array(self, op: Op, array: Term, index: Sequence[Term]) -> int:
+        name = f"{array.data}.{'cell' if index else 'length'}"
+        return self._function((op, array.op, array.data), name, [*array.args, *index])
+
+    def _forall(self, term: Term) -> int:
+        self._bound += 1
+        k = variable(f"q!{self._bound}")
+        low, high, _ = term.args
+        return self._node("forall", self.encode(k), self.encode(a.imply(a.in_range(low, k, high), at(term, k))))
+
+    def _total(self, term: Term) -> int:
+        """A difference of two running totals, so that sums over adjoining ranges add up unaided."""
+        low, high, body = term.args
+        shape, params = _shape_of(body)
+        start, end = [self._function((Op.SUM, shape), "total", [*params, place]) for place in (low, high)]
+        difference = self._node("+", end, self._node("*", self._node("int", data=-1), start))
+        return self._node("ite", self.encode(a.lt(low, high)), difference, self.encode(ZERO))
+
+
+def _shape_of(body: Term) -> tuple[Term, list[Term]]:
+    """Splits off the scalars that do not depend on the bound variable, so that equal ones agree."""
+    params: list[Term] = []
+    done: dict[Term, Term] = {}
+
+    def visit(term: Term) -> Term:
+        if term not in done:
+            if term.loose:
+                args = [visit(arg) for arg in term.args]
+                done[term] = with_args(term, args) if args else term
+            elif term.sort is Sort.ARRAY:
+                done[term] = term
+            else:
+                done[term] = variable(f"p!{len(params)}", term.sort)
+                params.append(term)
+        return done[term]
+
+    return visit(body), params

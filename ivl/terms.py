@@ -1,0 +1,239 @@
+"""Terms: immutable, shared, and equal only when identical.
+
+A binder holds `(low, high, body)` and ranges over `low <= k < high`. Its body names the variable by
+a de Bruijn index, so substitution cannot capture. Every term is total: a cell out of range or a
+quotient by zero is some unknown integer.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from enum import IntEnum, auto
+from itertools import count
+from typing import Any, TypeAlias
+from weakref import WeakValueDictionary
+from zlib import crc32
+
+
+class Sort(IntEnum):
+    INT = auto()
+    BOOL = auto()
+    ARRAY = auto()
+
+
+class Op(IntEnum):
+    INT = auto()  # data: the value
+    BOOL = auto()  # data: the value
+    VAR = auto()  # data: the name
+    APPLY = auto()  # data: the function's name
+    BOUND = auto()  # data: how many binders lie between it and its own
+    HOLE = auto()  # stands for a bound variable while a body is being built
+    NEG = auto()
+    ADD = auto()
+    SUB = auto()
+    MUL = auto()
+    DIV = auto()  # rounds down
+    MOD = auto()
+    ABS = auto()
+    MIN = auto()
+    MAX = auto()
+    NOT = auto()
+    AND = auto()
+    OR = auto()
+    IMPLIES = auto()
+    EQ = auto()
+    NE = auto()
+    LT = auto()
+    LE = auto()
+    GT = auto()
+    GE = auto()
+    ITE = auto()
+    LENGTH = auto()
+    SELECT = auto()
+    STORE = auto()
+    CONCAT = auto()
+    LIST = auto()
+    PERMUTATION = auto()
+    FORALL = auto()  # data, in each binder: a name to print for the variable
+    EXISTS = auto()
+    SUM = auto()
+    PRODUCT = auto()
+    COUNT = auto()
+    TABLE = auto()
+    # The rest arise only inside the verifier.
+    REFILL = auto()  # the cells of the first array at the length of the second
+    LINEAR = auto()  # data: a constant, then a coefficient for each argument
+    ZERO = auto()
+    NONNEGATIVE = auto()
+    OCCURS = auto()  # how many cells of an array hold a value
+
+
+BINDERS = frozenset({Op.FORALL, Op.EXISTS, Op.SUM, Op.PRODUCT, Op.COUNT, Op.TABLE})
+_QUANTIFIERS = frozenset({Op.FORALL, Op.EXISTS})
+_COMPARISONS = (Op.EQ, Op.NE, Op.LT, Op.LE, Op.GT, Op.GE, Op.ZERO, Op.NONNEGATIVE, Op.PERMUTATION)
+_SORT_OF = {
+    **dict.fromkeys((Op.BOOL, Op.NOT, Op.AND, Op.OR, Op.IMPLIES, *_QUANTIFIERS, *_COMPARISONS), Sort.BOOL),
+    **dict.fromkeys((Op.STORE, Op.CONCAT, Op.LIST, Op.TABLE, Op.REFILL), Sort.ARRAY),
+}
+_BOUND, _HOLE, _ITE, _EQ, _INT, _ARRAY = Op.BOUND, Op.HOLE, Op.ITE, Op.EQ, Sort.INT, Sort.ARRAY
+
+
+class Term:
+    """Made only by `node`."""
+
+    __slots__ = ("__weakref__", "args", "data", "hole", "key", "loose", "op", "quantified", "sort")
+
+    def __init__(self, op: Op, args: tuple[Term, ...], data: Any, sort: Sort) -> None:
+        self.op, self.args, self.data, self.sort = op, args, data, sort
+        loose = hole = 0
+        quantified = op in _QUANTIFIERS or (op is _EQ and args[0].sort is _ARRAY)
+        for arg in args:
+            if arg.loose > loose:
+                loose = arg.loose
+            if arg.hole > hole:
+                hole = arg.hole
+            if arg.quantified:
+                quantified = True
+        if op is _BOUND:
+            loose = data + 1
+        elif op is _HOLE:
+            hole, data = data, None
+        elif loose and op in BINDERS:
+            loose = max(args[0].loose, args[1].loose, args[2].loose - 1)
+        self.loose: int = loose  # how many enclosing binders it reaches through
+        self.hole: int = hole  # the newest hole inside it
+        self.quantified: bool = quantified
+        seed = crc32(data.encode()) if isinstance(data, str) else data or 0
+        # Orders terms alike in every process, whatever the hash seed or what was built before.
+        self.key: int = hash((int(op), seed, *[arg.key for arg in args]))
+
+    def __repr__(self) -> str:
+        from ivl.text.printer import show_term
+
+        return show_term(self)
+
+
+_shared: WeakValueDictionary[tuple[Op, tuple[Term, ...], Any, Sort | None], Term] = WeakValueDictionary()
+_holes = count(1)
+Maker: TypeAlias = Callable[[Term, Sequence[Term]], Term]
+
+
+def node(op: Op, *args: Term, data: Any = None, sort: Sort | None = None) -> Term:
+    """The one term of this shape. Only variables and applications are given a sort."""
+    shape = (op, args, data, sort)
+    term = _shared.get(shape)
+    if term is None:
+        sort = sort or (args[1].sort if op is _ITE else _SORT_OF.get(op, _INT))
+        term = _shared.setdefault(shape, Term(op, args, data, sort))
+    return term
+
+
+def integer(value: int) -> Term:
+    return node(Op.INT, data=value)
+
+
+def boolean(value: bool) -> Term:
+    return node(Op.BOOL, data=value)
+
+
+def variable(name: str, sort: Sort = Sort.INT) -> Term:
+    return node(Op.VAR, data=name, sort=sort)
+
+
+def apply(name: str, args: Sequence[Term], sort: Sort) -> Term:
+    return node(Op.APPLY, *args, data=name, sort=sort)
+
+
+def new_hole() -> Term:
+    return node(Op.HOLE, data=next(_holes))
+
+
+TRUE, FALSE, ZERO, ONE = boolean(True), boolean(False), integer(0), integer(1)
+
+
+def both(*terms: Term) -> Term:
+    result = TRUE
+    for term in terms:
+        if term is not TRUE:
+            result = term if result is TRUE else node(Op.AND, result, term)
+    return result
+
+
+def implies(condition: Term, term: Term) -> Term:
+    return term if condition is TRUE or term is TRUE else node(Op.IMPLIES, condition, term)
+
+
+def within(low: Term, term: Term, high: Term) -> Term:
+    return node(Op.AND, node(Op.LE, low, term), node(Op.LT, term, high))
+
+
+def with_args(term: Term, args: Sequence[Term]) -> Term:
+    return node(term.op, *args, data=term.data, sort=term.sort if term.op is Op.APPLY else None)
+
+
+def instantiate(body: Term, value: Term, make: Maker = with_args) -> Term:
+    """A binder's body at `value`. Neither the binder nor the value may have loose variables."""
+    done: dict[tuple[Term, int], Term] = {}
+
+    def visit(term: Term, depth: int) -> Term:
+        if term.op is _BOUND:
+            return value
+        result = done.get((term, depth))
+        if result is None:
+            args = [visit(arg, depth) if arg.loose > depth else arg for arg in term.args[:2]]
+            inner = depth + (term.op in BINDERS)
+            args += [visit(arg, inner) if arg.loose > inner else arg for arg in term.args[2:]]
+            result = done[term, depth] = make(term, args)
+        return result
+
+    return visit(body, 0) if body.loose else body
+
+
+def abstract(term: Term, hole: Term, make: Maker = with_args) -> Term:
+    """`term` as the body of a binder whose variable takes the place of `hole`."""
+    done: dict[tuple[Term, int], Term] = {}
+
+    def visit(term: Term, depth: int) -> Term:
+        if term is hole:
+            return node(Op.BOUND, data=depth)
+        if term.hole < hole.hole or not term.args:
+            return term
+        result = done.get((term, depth))
+        if result is None:
+            inner = depth + (term.op in BINDERS)
+            args = [visit(arg, inner if n == 2 else depth) for n, arg in enumerate(term.args)]
+            result = done[term, depth] = make(term, args)
+        return result
+
+    return visit(term, 0)
+
+
+def bind(op: Op, name: str, low: Term, high: Term, body: Callable[[Term], Term]) -> Term:
+    hole = new_hole()
+    return node(op, low, high, abstract(body(hole), hole), data=name)
+
+
+def substitute(term: Term, values: Mapping[Term, Term], make: Maker = with_args) -> Term:
+    """Replaces subterms, all at once, by terms with no loose variables."""
+    done: dict[Term, Term] = {}
+
+    def visit(term: Term) -> Term:
+        result = values.get(term) or done.get(term)
+        if result is None:
+            args = tuple([visit(arg) for arg in term.args])
+            result = done[term] = term if args == term.args else make(term, args)
+        return result
+
+    return visit(term)
+
+
+def subterms(roots: Iterable[Term]) -> Iterator[Term]:
+    """Each distinct term under the roots, from left to right, before its arguments."""
+    seen: set[Term] = set()
+    stack = list(roots)[::-1]
+    while stack:
+        term = stack.pop()
+        if term not in seen:
+            seen.add(term)
+            yield term
+            stack += term.args[::-1]

@@ -1,0 +1,1 @@
+"""The text format: parser, type checker and printer."""

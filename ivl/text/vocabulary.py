@@ -1,0 +1,31 @@
+"""The words and signs that the parser and the printer agree on."""
+
+from ivl.terms import BINDERS, Op, Sort
+
+SORTS = {"int": Sort.INT, "bool": Sort.BOOL, "int[]": Sort.ARRAY}
+BINARY = {
+    "==>": (Op.IMPLIES, 1),
+    "||": (Op.OR, 2),
+    "&&": (Op.AND, 3),
+    "==": (Op.EQ, 4),
+    "!=": (Op.NE, 4),
+    "<": (Op.LT, 4),
+    "<=": (Op.LE, 4),
+    ">": (Op.GT, 4),
+    ">=": (Op.GE, 4),
+    "+": (Op.ADD, 5),
+    "-": (Op.SUB, 5),
+    "++": (Op.CONCAT, 5),
+    "*": (Op.MUL, 6),
+    "/": (Op.DIV, 6),
+    "%": (Op.MOD, 6),
+}
+UNARY_LEVEL, TIGHTEST = 7, 8
+CALLS = {"abs": (Op.ABS, 1), "min": (Op.MIN, 2), "max": (Op.MAX, 2), "permutation": (Op.PERMUTATION, 2)}
+BINDER_WORDS = {op.name.lower(): op for op in BINDERS}
+KEYWORDS = frozenset(
+    [*CALLS, *BINDER_WORDS, "int", "bool", "true", "false", "if", "then", "else", "in"]
+    + ["function", "returns", "transparent", "procedure", "requires", "ensures"]
+    + ["assert", "check", "assume", "reachable", "var", "havoc", "call", "map", "while"]
+    + ["invariant", "candidate", "guard", "measure", "decreases", "unknown"]
+)

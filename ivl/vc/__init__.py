@@ -1,0 +1,1 @@
+"""From procedures to obligations: cut loops, passify, take the weakest precondition."""
