@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from pestc.refute.wording import listed, show_call, show_value
 from pestc.run.expressions import RELATIONS
-from pestc.run.machine import Machine, Undefined
+from pestc.run.machine import Machine, Run, Undefined
 from pestc.run.state import Failure, Position, State
+from pestc.run.trials import repeated_state
 from pestc.syntax import tree as t
 from pestc.syntax.printer import show
 from pestc.syntax.walk import children, free_variables
@@ -23,10 +24,10 @@ def label_for(machine: Machine, failure: Failure) -> str:
             cells, at = failure.values
             assert isinstance(cells, tuple)
             length = show(t.Length(node.array))
-            return f"this is {show_value(at)}, and {length} is {len(cells)}"
+            return f"the index is {show_value(at)}, and {length} is {len(cells)}"
         case t.Divide():
-            where = _where(machine, node.right, state) if not isinstance(node.right, t.Var) else ""
-            return f"the divisor `{show(node.right)}` is 0{where}"
+            divisor = show(node.right)
+            return f"the divisor `{divisor}` is 0{_where(machine, node.right, state, [divisor])}"
         case t.Assert() | t.Expect():
             return why_false(machine, node.condition, state)
         case t.Clause() if failure.values:
@@ -69,6 +70,8 @@ def why_false(machine: Machine, condition: t.Expr, state: State, quoted: bool = 
             text = show(part.left)
             sides = f"`{text}` is {show_value(left)}{points} but the other side is {show_value(not left)}"
             return sides + _where(machine, part, inner, [*bound, text])
+    if isinstance(part, t.Quantifier) and part.kind == "exists":
+        return f"no {part.var} makes `{show(part.body)}` true{points}{_where(machine, part, inner, bound)}"
     return f"{subject} is false{points}{_where(machine, part, inner, bound)}"
 
 
@@ -110,8 +113,12 @@ def _value(machine: Machine, expr: t.Expr, state: State) -> Value | None:
 
 def _where(machine: Machine, expr: t.Expr, state: State, known: Sequence[str] = ()) -> str:
     facts: dict[str, Value] = {}
-    for part in _telling_parts(expr, frozenset()):
+    parts = list(_telling_parts(expr, frozenset()))
+    sides = expr.operands if isinstance(expr, t.Compare) else ()
+    for part in (*parts, *(side for side in sides if isinstance(side, t.Arith | t.Divide | t.Builtin))):
         text = show(part)
+        if isinstance(part, t.Length) and part.array in parts:
+            continue
         if text not in known and text not in facts and (value := _value(machine, part, state)) is not None:
             facts[text] = value
     shown = [f"{text} = {show_value(value)}" for text, value in facts.items()][:_VALUES_SHOWN]
@@ -146,3 +153,14 @@ def note_for(name: str, arguments: State, positions: Sequence[Position]) -> str:
                 f"after round {position.rounds} of {loop}" if position.rounds else f"on arrival at {loop}"
             )
     return ", ".join(places)
+
+
+def endless_note_for(name: str, arguments: State, run: Run) -> str:
+    repeat = repeated_state(run)
+    assert repeat
+    if repeat.later == repeat.earlier + 1:
+        why = f"round {repeat.later} changes nothing"
+    else:
+        before = f"after round {repeat.earlier}" if repeat.earlier else "on arrival"
+        why = f"after round {repeat.later} all is as it was {before}"
+    return f"never ends on: {show_call(name, arguments)}, where {why}"

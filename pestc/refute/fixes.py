@@ -89,7 +89,7 @@ def _edits(definition: t.Definition, failure: Failure) -> Iterator[Edit]:
     assert failure.check
     clause, kind = failure.node, failure.check.kind
     if isinstance(clause, t.Clause) and kind == "variant":
-        yield Edit(clause.expr, plus(clause.expr, t.Int(1)), ":# ")
+        yield Edit(clause.expr, plus(clause.expr, 1), ":# ")
         yield Edit(clause.expr, _reversed(clause.expr), ":# ")
     if isinstance(clause, t.Clause) and kind == "invariant":
         yield from _toggles(clause.expr)
@@ -107,7 +107,8 @@ def _edits(definition: t.Definition, failure: Failure) -> Iterator[Edit]:
     if definition.ensures or any(isinstance(node, t.Assert) for node in code):
         for node in code:
             if isinstance(node, t.Assign) and type_of(node.value) is t.Type.INT:
-                yield from _off_by_one(node.value, f"{node.target.name} <- ")
+                edits = _off_by_one(node.value, f"{node.target.name} <- ")
+                yield from (edit for edit in edits if edit.new != node.target)
             elif isinstance(node, t.Call):
                 for arg in node.args:
                     if type_of(arg) is t.Type.INT and kind == "precondition":
@@ -138,8 +139,7 @@ def _toggles(condition: t.Expr) -> Iterator[Edit]:
 
 
 def _off_by_one(expr: t.Expr, before: str) -> Iterator[Edit]:
-    for move in (minus, plus):
-        yield Edit(expr, move(expr, t.Int(1)), before)
+    return (Edit(expr, move(expr, 1), before) for move in (minus, plus))
 
 
 def _edited(definition: t.Definition, edit: Edit) -> t.Definition:

@@ -2,68 +2,161 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
+from typing import TYPE_CHECKING
 
+from pestc.run.inputs import weight
 from pestc.run.machine import Machine, Run
 from pestc.run.samples import Samples
-from pestc.run.trials import Trials
+from pestc.run.trials import REPLAY_STEPS, Trials, repeated_state
 from pestc.syntax import tree as t
+from pestc.syntax.walk import checks_in, loops_in
 from pestc.verdict import Value, Verdict
 
+if TYPE_CHECKING:
+    from ivl.solvers.portfolio import Portfolio
+    from pestc.refute.bounded import BoundedSearch
+
 # So many inputs or so many steps, whichever is reached first.
-_FIRST_TRY = (72, 25_000)
-_SAMPLING = (168, 60_000)
-_REPLAY_STEPS = 400_000
+_FIRST_TRY = (72, 40_000)
+_SAMPLING = (216, 150_000)
+_LAST_TRY = (1200, 500_000)
+# Steps for each run that was cut short, and for all of them; the second fits a loop of 100,000 rounds.
+_LONGER = (50_000, 200_000)
+_LONGEST = (1_000_000, 1_000_000)
+_ENOUGH_RUNS = 12
+_NEIGHBOURS = 40
+_QUICK_STAGES = 2
 
 
 class Refuter:
     """Its answers depend only on the definition, its callees, and the questions asked before."""
 
-    def __init__(self, machine: Machine, name: str, solvers: object) -> None:
+    def __init__(self, machine: Machine, name: str, solvers: Portfolio | None) -> None:
         self._machine = machine
-        self._name = name
+        self._definition = machine.program[name]
         self._solvers = solvers
-        self._params = machine.program[name].params
         self._verdicts: dict[t.Check, Verdict] = {}
         self._samples: Samples | None = None
 
     @cached_property
     def _trials(self) -> Trials:
-        return Trials(self._machine, self._name)
+        return Trials(self._machine, self._definition.name)
+
+    @cached_property
+    def _bounded(self) -> BoundedSearch | None:
+        from pestc.refute.bounded import BoundedSearch
+
+        if self._solvers is None:
+            return None
+        return BoundedSearch(self._machine, self._definition.name, self._trials, self._solvers)
 
     def by_running(self, checks: Iterable[t.Check]) -> dict[t.Check, Verdict]:
         """The checks that generated inputs refute. This is the cheap first try."""
         self._trials.extend(*_FIRST_TRY)
         return self._refuted(checks)
 
-    def by_unrolling(self, checks: Iterable[t.Check]) -> dict[t.Check, Verdict]:
-        self._trials.extend(*_SAMPLING)
-        return self._refuted(checks)
+    def by_unrolling(self, checks: Iterable[t.Check], thorough: bool = True) -> dict[t.Check, Verdict]:
+        """Searches through a solver as well. A thorough search takes about a second to find nothing."""
+        endless = [loop.check for loop in loops_in(self._definition) if isinstance(loop, t.While)]
+        wanted = [check for check in checks if check.kind != "expect" and check not in endless]
+        trials = self._trials
+
+        def unroll(stages: int | None) -> None:
+            if self._bounded:
+                self._bounded.refute(wanted, stages)
+
+        attempts: list[Callable[[], None]] = [
+            lambda: trials.extend(*_SAMPLING),
+            lambda: unroll(_QUICK_STAGES),
+        ]
+        if thorough:
+            attempts += [
+                lambda: trials.extend(*_LAST_TRY),
+                lambda: trials.prolong(*_LONGER),
+                lambda: unroll(None),
+                lambda: trials.prolong(*_LONGEST),
+            ]
+        for attempt in attempts:
+            if not trials.unfailed(wanted):
+                break
+            attempt()
+        return self._refuted(wanted)
 
     def from_model(self, check: t.Check, arguments: Mapping[str, Value]) -> Verdict | None:
         """Runs a solver's guess. A parameter that it leaves out starts as 0, false or empty."""
         blank: dict[t.Type, Value] = {t.Type.INT: 0, t.Type.BOOL: False, t.Type.ARRAY: ()}
-        self._trials.attempt(tuple(arguments.get(p.name, blank[p.type]) for p in self._params), _REPLAY_STEPS)
+        args = tuple(arguments.get(param.name, blank[param.type]) for param in self._definition.params)
+        self._trials.attempt(args, REPLAY_STEPS)
         return self._refuted([check]).get(check)
 
     def samples(self) -> Samples:
         if self._samples is None:
-            self._trials.extend(*_SAMPLING)
-            self._samples = Samples(self._machine.program[self._name], self._trials.runs)
+            trials = self._trials
+            trials.extend(*_SAMPLING)
+            if not trials.returned and self._unentered_loops():
+                trials.prolong(*_LONGEST)
+            found = len(trials.runs)
+            if (
+                sum(run.failure is None for run in trials.runs) < _ENOUGH_RUNS
+                and trials.was_hindered
+                and self._bounded
+            ):
+                self._bounded.reach_the_end()
+            for loop in self._unentered_loops():
+                if self._bounded and loop in self._unentered_loops():
+                    self._bounded.reach_body_of(loop)
+            for run in trials.runs[found:][-_ENOUGH_RUNS:]:
+                trials.explore(run.args, _NEIGHBOURS // 4)
+            self._samples = Samples(self._definition, trials.runs)
         return self._samples
 
     def valid_input(self) -> dict[str, Value] | None:
-        """Arguments that meet the precondition, if some are easily found."""
+        """Arguments that meet the precondition, if some can be found."""
         for inputs in range(1, _FIRST_TRY[0]):
+            if self._admitted():
+                break
             self._trials.extend(inputs, _FIRST_TRY[1])
-            for run in self._trials.runs:
-                if run.result is not None:
-                    return self._named(run)
-        return None
+        if not self._admitted() and self._bounded:
+            self._bounded.meet_precondition()
+        return next(map(self._named, self._admitted()), None)
+
+    def endless_note(self, check: t.Check) -> str | None:
+        """For the check of a loop with no variant: an input on which that loop never ends."""
+        from pestc.refute.explain import endless_note_for
+        from pestc.refute.shrink import shrink
+
+        def loops_for_ever(run: Run) -> bool:
+            repeat = repeated_state(run)
+            return repeat is not None and repeat.loop.check == check
+
+        self._trials.extend(*_SAMPLING)
+        runs = [run for run in self._trials.runs if run.out_of_steps and loops_for_ever(run)]
+        if not runs:
+            return None
+        run = shrink(self._machine, self._definition.name, _lightest(runs), loops_for_ever)
+        return endless_note_for(self._definition.name, self._named(run), run)
+
+    def _admitted(self) -> list[Run]:
+        """The runs that are known to have come through the precondition."""
+        in_requires = checks_in(*self._definition.requires)
+        return [
+            run
+            for run in self._trials.runs
+            if run.result
+            or run.visits
+            or (run.failed and run.failed.owner == self._definition.name and run.failed not in in_requires)
+        ]
+
+    def _unentered_loops(self) -> list[t.Loop]:
+        entered = {
+            id(visit.loop) for run in self._trials.runs for visit in run.visits if len(visit.states) > 1
+        }
+        return [loop for loop in loops_in(self._definition) if id(loop) not in entered]
 
     def _named(self, run: Run) -> dict[str, Value]:
-        return {param.name: arg for param, arg in zip(self._params, run.args, strict=True)}
+        return {param.name: arg for param, arg in zip(self._definition.params, run.args, strict=True)}
 
     def _refuted(self, checks: Iterable[t.Check]) -> dict[t.Check, Verdict]:
         found = {}
@@ -71,24 +164,32 @@ class Refuter:
             if check not in self._verdicts and check.kind != "expect":
                 failing = [run for run in self._trials.runs if run.failed == check]
                 if failing:
-                    self._verdicts[check] = self._verdict(failing)
+                    self._verdicts[check] = self._verdict(_lightest(failing))
             if check in self._verdicts:
                 found[check] = self._verdicts[check]
         return found
 
-    def _verdict(self, failing: list[Run]) -> Verdict:
+    def _verdict(self, run: Run) -> Verdict:
         # Most definitions are right, and never need these.
         from pestc.refute.explain import label_for, note_for
         from pestc.refute.fixes import help_for
-        from pestc.refute.shrink import shrink, weight
+        from pestc.refute.shrink import shrink
 
-        run = shrink(self._machine, self._name, min(failing, key=lambda run: weight(run.args)))
+        machine, name = self._machine, self._definition.name
+        run = shrink(machine, name, run, lambda attempt: attempt.failed)
         assert run.failure
+        # A fix that only moved the failure next door would be no fix.
+        self._trials.extend(*_FIRST_TRY)
+        self._trials.explore(run.args, _NEIGHBOURS)
         arguments = self._named(run)
         return Verdict(
             "refuted",
             counterexample=arguments,
-            label=label_for(self._machine, run.failure),
-            notes=(note_for(self._name, arguments, run.failure.positions),),
-            help=help_for(self._machine, self._name, run, self._trials.runs),
+            label=label_for(machine, run.failure),
+            notes=(note_for(name, arguments, run.failure.positions),),
+            help=help_for(machine, name, run, self._trials.runs),
         )
+
+
+def _lightest(runs: Iterable[Run]) -> Run:
+    return min(runs, key=lambda run: weight(run.args))

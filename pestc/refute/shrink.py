@@ -1,7 +1,8 @@
-"""Makes a failing input as small as it can be while it still fails the same check."""
+"""Makes a failing input as small as it can be while it still goes wrong in the same way."""
 
 from collections.abc import Callable, Iterator
 
+from pestc.run.inputs import numbers_in, weight
 from pestc.run.machine import Machine, Run
 from pestc.run.state import Arguments
 from pestc.verdict import Value
@@ -10,13 +11,8 @@ _ATTEMPTS = 1500
 _STEPS = 150_000
 
 
-def weight(args: Arguments) -> tuple[int, int]:
-    """Short arrays come first, then numbers near 0, a positive before its negative."""
-    cells = sum(len(arg) for arg in args if isinstance(arg, tuple))
-    return cells, sum(2 * abs(number) + (number < 0) for number in _numbers(args))
-
-
-def shrink(machine: Machine, name: str, run: Run) -> Run:
+def shrink(machine: Machine, name: str, run: Run, fault: Callable[[Run], object]) -> Run:
+    """A run on smaller arguments that has the same `fault`."""
     tried = {run.args}
     spent = 0
     improved = True
@@ -28,9 +24,10 @@ def shrink(machine: Machine, name: str, run: Run) -> Run:
             if args in tried or weight(args) >= heaviest:
                 continue
             tried.add(args)
-            attempt = machine.run(name, args, 2 * run.steps + 1000)
+            steps = run.steps if run.out_of_steps else 2 * run.steps + 1000
+            attempt = machine.run(name, args, steps, record=run.out_of_steps)
             spent += attempt.steps + heaviest[0] // 4
-            if attempt.failed == run.failed:
+            if fault(attempt) == fault(run):
                 run, improved = attempt, True
                 break
     return run
@@ -41,7 +38,7 @@ def _simpler(args: Arguments) -> Iterator[Arguments]:
     for position, arg in enumerate(args):
         yield _with(args, position, type(arg)())
     yield from _shorter(args)
-    values = sorted(set(_numbers(args)))
+    values = sorted(set(numbers_in(args)))
     for lowest in (0, -sum(value < 0 for value in values)):
         ranks = {value: lowest + rank for rank, value in enumerate(values)}
         yield _renumbered(args, ranks.__getitem__)
@@ -90,11 +87,6 @@ def _toward_zero(number: int) -> list[int]:
     sizes = [0, 1, 2, 3, size >> size.bit_length() // 2, *(size - step for step in steps), size - 2, size - 1]
     smaller = [sign * n for n in dict.fromkeys(sizes) if 0 <= n < size]
     return [*smaller, size] if number < 0 else smaller
-
-
-def _numbers(args: Arguments) -> Iterator[int]:
-    for arg in args:
-        yield from arg if isinstance(arg, tuple) else (int(arg),)
 
 
 def _renumbered(args: Arguments, change: Callable[[int], int]) -> Arguments:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from pestc.syntax.numerals import show_int
 from pestc.verdict import Value
 
 _CELLS_SHOWN = 24
@@ -17,7 +18,7 @@ def show_value(value: Value) -> str:
             return f"[{', '.join(map(show_value, value))}]"
         front, back = (", ".join(map(show_value, part)) for part in (value[:8], value[-4:]))
         return f"[{front}, … {len(value) - 12} more …, {back}]"
-    digits = str(value)
+    digits = show_int(value)
     if len(digits) <= _DIGITS_SHOWN:
         return digits
     return f"{digits[:12]}… {len(digits) - 24} more digits …{digits[-12:]}"

@@ -1,6 +1,6 @@
 """Random arguments, in the shapes that programs about integers and arrays tend to care about."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from random import Random
 from typing import TypeVar
 
@@ -12,6 +12,17 @@ T = TypeVar("T")
 
 # Narrow ranges give duplicates and hits; wide ones keep accidents from looking like laws.
 _CELL_RANGES = ((0, 1), (0, 2), (0, 3), (-2, 2), (1, 9), (-9, 9), (-9, 9), (-9, -1), (0, 30), (-50, 50))
+
+
+def weight(args: Arguments) -> tuple[int, int]:
+    """Short arrays come first, then numbers near 0, a positive before its negative."""
+    cells = sum(len(arg) for arg in args if isinstance(arg, tuple))
+    return cells, sum(2 * abs(number) + (number < 0) for number in numbers_in(args))
+
+
+def numbers_in(args: Arguments) -> Iterator[int]:
+    for arg in args:
+        yield from arg if isinstance(arg, tuple) else (int(arg),)
 
 
 class Dice:

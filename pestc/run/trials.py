@@ -1,6 +1,9 @@
 """Runs one definition on a repeatable stream of inputs that meet its precondition, and remembers."""
 
-from pestc.run.inputs import Dice, Inputs
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from pestc.run.inputs import Dice, Inputs, weight
 from pestc.run.machine import Machine, Run
 from pestc.run.repair import Repair
 from pestc.run.state import Arguments, Failure, State
@@ -9,8 +12,9 @@ from pestc.syntax.walk import substitute, walk
 
 # Small inputs come first and often, as they make the best counterexamples.
 _SIZES = (0, 1, 2, 3, 1, 2, 4, 3, 5, 2, 6, 4, 7, 3, 8, 5, 1, 10, 4, 6, 12, 3, 5, 24)
-_STEPS = 6_000
-_LONG_STEPS = 800_000
+REPLAY_STEPS = 400_000  # for an input that a solver has found
+_STEPS = 8_000
+_FEWEST_STEPS = 1_500
 _STEPS_AN_INPUT = 40
 _RETRIES = 3
 
@@ -19,53 +23,71 @@ class Trials:
     def __init__(self, machine: Machine, name: str) -> None:
         self.runs: list[Run] = []  # all but the rejected
         self.returned: list[Arguments] = []
+        self.was_hindered = False  # some input was rejected, or failed a check
         self._machine = machine
         self._definition = machine.program[name]
         self._names = [param.name for param in self._definition.params]
         self._dice = Dice(0)
-        self._inputs = Inputs([p.type for p in self._definition.params], machine.constants(name), self._dice)
+        self.inputs = Inputs([p.type for p in self._definition.params], machine.constants(name), self._dice)
         self._repair = Repair(machine, self._dice)
         self._requires = [clause.expr for clause in self._definition.requires]
         self._obstacles = _obstacles(self._definition)
         self._seen: set[Arguments] = set()
         self._drawn = 0
         self._steps = 0
+        self._cut_short = 0
 
     @property
     def spent(self) -> int:
         return self._steps + 2 * self._repair.evaluations + _STEPS_AN_INPUT * self._drawn
+
+    def unfailed(self, checks: Iterable[t.Check]) -> list[t.Check]:
+        failed = {run.failed for run in self.runs}
+        return [check for check in checks if check not in failed]
 
     def extend(self, inputs: int, steps: int) -> None:
         """Goes on until so many inputs have been drawn, or so many steps spent, since the start."""
         while self._drawn < inputs and self.spent < steps:
             self._draw()
 
-    def attempt(self, args: Arguments, steps: int = _STEPS) -> Run:
+    def attempt(self, args: Arguments, steps: int | None = None) -> Run:
+        # Where runs keep being cut short, more inputs tell more than longer runs.
+        steps = steps or max(_STEPS // (1 + self._cut_short), _FEWEST_STEPS)
         run = self._machine.run(self._definition.name, args, steps, record=True)
         self._seen.add(args)
         self._steps += run.steps
+        self._cut_short += run.out_of_steps
+        self.was_hindered |= run.failure is not None
         if not run.rejected:
             self.runs.append(run)
         if run.result is not None:
             self.returned.append(args)
         return run
 
-    def prolong(self, count: int) -> None:
-        """Gives the first runs that were cut short enough steps for a loop of 100,000 rounds."""
+    def prolong(self, steps: int, budget: int) -> None:
+        """Runs again, with more steps each, the inputs that were cut short. Small ones go first."""
         spent = self._steps
-        for run in [run for run in self.runs if run.out_of_steps][:count]:
-            if run.steps < _LONG_STEPS:
-                self.runs.remove(run)
-                self.attempt(run.args, _LONG_STEPS)
-                self.runs.insert(0, self.runs.pop())
+        for run in sorted((run for run in self.runs if run.out_of_steps), key=lambda run: weight(run.args)):
+            if self._steps - spent >= budget:
+                break
+            if run.steps < steps and not repeated_state(run):
+                self.runs = [other for other in self.runs if other is not run]
+                self.attempt(run.args, steps)
         self._steps = spent
+
+    def explore(self, args: Arguments, count: int) -> None:
+        """Runs inputs close to one that is hard to come by."""
+        for _ in range(count):
+            near = self._admitted(self.inputs.mutant(args))
+            if near not in self._seen:
+                self.attempt(near)
 
     def _draw(self) -> None:
         scarce = 4 * len(self.returned) < self._drawn
         if self.returned and self._drawn > 12 and self._dice.chance(0.5 if scarce else 0.1):
-            args = self._inputs.mutant(self._dice.pick(self.returned[-12:]))
+            args = self.inputs.mutant(self._dice.pick(self.returned[-12:]))
         else:
-            args = self._inputs.fresh(_SIZES[self._drawn % len(_SIZES)])
+            args = self.inputs.fresh(_SIZES[self._drawn % len(_SIZES)])
         self._drawn += 1
         for _ in range(_RETRIES):
             args = self._admitted(args)
@@ -88,6 +110,25 @@ class Trials:
         untouched = [name for name in self._names if failure.state[name] == given[name]]
         state = self._repair.satisfy([self._obstacles[id(failure.node)]], failure.state, untouched)
         return tuple(state[name] if name in untouched else given[name] for name in self._names)
+
+
+class Repeat(NamedTuple):
+    """A loop that never ends, since it is in the same state after two different numbers of rounds."""
+
+    loop: t.While
+    earlier: int
+    later: int
+
+
+def repeated_state(run: Run) -> Repeat | None:
+    for visit in run.visits:
+        if isinstance(visit.loop, t.While) and not visit.exited:
+            first_seen: dict[Arguments, int] = {}
+            for rounds, state in zip(visit.rounds, visit.states, strict=True):
+                earlier = first_seen.setdefault(tuple(state.values()), rounds)
+                if earlier != rounds:
+                    return Repeat(visit.loop, earlier, rounds)
+    return None
 
 
 def _obstacles(definition: t.Definition) -> dict[int, t.Expr]:

@@ -1,0 +1,1 @@
+"""The report of `pestc check --html`: one page that needs nothing else."""

@@ -1,0 +1,189 @@
+"""All the short runs of a definition as one formula for each check: the inputs on which it fails.
+
+Branches are merged again where they meet, so the formula grows with the rounds and not with the paths.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple, assert_never
+
+from pestc.refute import cells
+from pestc.refute.cells import Cells
+from pestc.refute.folding import Folding, Number, TooBig, Truth, Unknown
+from pestc.refute.symbolic import SymbolicExpressions
+from pestc.run.state import Frame, Repeated
+from pestc.syntax import tree as t
+
+
+class Bounds(NamedTuple):
+    length: int  # of each array among the arguments
+    rounds: int  # of each loop, not counting those that are certain to run
+    work: int  # about four to a node
+
+
+class Unrolling:
+    def __init__(self, program: t.Program, name: str, bounds: Bounds) -> None:
+        self.folding = self._f = Folding()
+        self._program = program
+        self._rounds = bounds.rounds
+        self._expressions = SymbolicExpressions(program, self._f, bounds.rounds)
+        self.flow = self._expressions.flow
+        definition = program[name]
+        self.inputs = [self._unknown(param.type, bounds.length) for param in definition.params]
+        self._f.left = bounds.work
+        self.admitted: Truth = False
+        self.returns: Truth = False
+        self.enters: dict[int, Truth] = {}  # by the `id` of a loop: its first round begins
+        self.is_complete = False
+        # The failures found before the budget ran out are still real.
+        with suppress(TooBig):
+            on_entry = {param.name: arg for param, arg in zip(definition.params, self.inputs, strict=True)}
+            self._expressions.require(definition.requires, on_entry)
+            self.admitted = self.flow.here
+            if isinstance(definition, t.Function):
+                self._expressions.call(definition, self.inputs, None)
+            else:
+                self._procedure(definition, self.inputs, None)
+            self.returns = self.flow.here
+            self.is_complete = True
+
+    @property
+    def is_exhaustive(self) -> bool:
+        """No run is left out, so wider bounds would add nothing."""
+        return not self.flow.was_cut and not any(isinstance(value, Cells) for value in self.inputs)
+
+    def _unknown(self, kind: t.Type, capacity: int) -> Unknown | Cells:
+        f = self._f
+        if kind is t.Type.ARRAY:
+            return Cells(f.new_number(0, capacity), tuple(f.new_number() for _ in range(capacity)))
+        return f.new_number() if kind is t.Type.INT else f.new_truth()
+
+    def _procedure(self, procedure: t.Procedure, args: Sequence[Any], check: t.Check | None) -> Frame:
+        s = {
+            param.name + when: arg
+            for param, arg in zip(procedure.params, args, strict=True)
+            for when in ("", "@pre")
+        }
+        self._expressions.require(procedure.requires, s, check)
+        self._block(procedure.body, s)
+        self._expressions.require(procedure.ensures, s)
+        return s
+
+    def _block(self, block: t.Block, s: Frame) -> Frame:
+        outer = list(s)
+        for statement in block:
+            if self.flow.is_reached():
+                self._statement(statement, s)
+        for name in list(s)[len(outer) :]:
+            del s[name]
+        return s
+
+    def _statement(self, statement: t.Stmt, s: Frame) -> None:
+        value = self._expressions.value
+        match statement:
+            case t.Skip():
+                pass
+            case t.Assign(target, expr):
+                s[target.name] = value(expr, s)
+            case t.Store():
+                s[statement.array.name] = self._expressions.updated(statement, s)
+            case t.If(branches, otherwise):
+                self._branches(branches, otherwise, s)
+            case t.While():
+                self._while(statement, s)
+            case t.For(_, low, high, invariants):
+                self._counted(statement, value(low, s), value(high, s), invariants, s)
+            case t.Map():
+                self._counted(statement, 0, s[statement.array.name].length, (), s)
+            case t.Find():
+                s[statement.target.name] = self._find(statement, s)
+            case t.Call(name, args):
+                callee = self._program.procedures[name]
+                final = self._procedure(callee, [value(arg, s) for arg in args], statement.check)
+                for param, arg in zip(callee.params, args, strict=True):
+                    if isinstance(arg, t.Var):
+                        s[arg.name] = final[param.name]
+            case t.Assert(condition) | t.Expect(condition):
+                self.flow.check(statement.check, value(condition, s))
+            case _:
+                assert_never(statement)
+
+    def _branches(self, branches: Sequence[t.Branch], otherwise: t.Block, s: Frame) -> Frame:
+        if not branches:
+            return self._block(otherwise, s)
+        taken = self._expressions.value(branches[0].condition, s)
+        then = self.flow.under(taken, partial(self._block, branches[0].body, dict(s)))
+        rest = self.flow.under(
+            self._f.negation(taken), partial(self._branches, branches[1:], otherwise, dict(s))
+        )
+        if then is None and rest is None:
+            self.flow.assume(False)
+        s.update(self._merged(taken, then, rest) or s)
+        return s
+
+    def _merged(self, condition: Truth, then: Frame | None, otherwise: Frame | None) -> Frame | None:
+        if then is None or otherwise is None:
+            return otherwise if then is None else then
+        return {name: cells.merge(self._f, condition, then[name], otherwise[name]) for name in then}
+
+    def _find(self, statement: t.Find, s: Frame) -> Number:
+        f, array = self._f, s[statement.array.name]
+        found: Number = -1
+        searching: Truth = True
+        for at in range(len(array.items)):
+            searching = f.both(searching, f.compare(at, "<", array.length))
+            hit = self._expressions.value_if(searching, statement.condition, {**s, statement.index.name: at})
+            found = f.choose(f.both(searching, hit), at, found)
+            searching = f.both(searching, f.negation(hit))
+        return found
+
+    def _while(self, loop: t.While, s: Frame) -> None:
+        f, expressions, variant = self._f, self._expressions, loop.variant
+        measure: Number = 0
+
+        def head(rounds: int) -> Truth:
+            nonlocal measure
+            expressions.require(loop.invariants, s)
+            if variant and rounds:
+                last, measure = measure, expressions.value(variant.expr, s)
+                self.flow.check(variant.check, f.compare(measure, "<", last))
+            goes_on: Truth = expressions.value(loop.guard, s)
+            if variant:
+                measure = measure if rounds else expressions.value_if(goes_on, variant.expr, s)
+                self.flow.check(variant.check, f.implies(goes_on, f.compare(measure, ">", 0)))
+            return goes_on
+
+        self._repeat(loop, head, s)
+
+    def _counted(
+        self, loop: t.For | t.Map, low: Number, high: Number, invariants: Sequence[t.Clause], s: Frame
+    ) -> None:
+        def head(rounds: int) -> Truth:
+            index = s[loop.index.name] = self._f.add(low, rounds)
+            self._expressions.require(invariants, s)
+            return self._f.compare(index, "<", high)
+
+        self._repeat(loop, head, s)
+        del s[loop.index.name]
+
+    def _repeat(self, loop: Repeated, head: Callable[[int], Truth], s: Frame) -> None:
+        f, flow = self._f, self.flow
+        outer, rounds = flow.path, 0
+        exits: list[tuple[Truth, Frame]] = []
+        while flow.is_reached():
+            f.spend(1)
+            goes_on = head(rounds)
+            if goes_on is not True and flow.is_reached():
+                exits.append((goes_on, dict(s)))
+            flow.path = f.both(flow.path, goes_on)
+            flow.cut(len(exits) > self._rounds)
+            if rounds == 0:
+                self.enters[id(loop)] = f.either(self.enters.get(id(loop), False), flow.here)
+            self._block(loop.body, s)
+            rounds += 1
+        flow.path = outer if exits else False
+        after: Frame | None = None
+        for goes_on, state in reversed(exits):
+            after = self._merged(goes_on, after, state)
+        s.update(after or s)
