@@ -9,7 +9,14 @@ from bytecode.instr import UNSET, InstrLocation
 
 _VERSION = sys.version_info[:2]
 
-_ARITHMETIC = {"+": "ADD", "-": "SUBTRACT", "*": "MULTIPLY", "//": "FLOOR_DIVIDE", "%": "REMAINDER"}
+_ARITHMETIC = {
+    "+": "ADD",
+    "++": "ADD",
+    "-": "SUBTRACT",
+    "*": "MULTIPLY",
+    "//": "FLOOR_DIVIDE",
+    "%": "REMAINDER",
+}
 _COMPARISONS = {"==": "EQ", "!=": "NE", "<": "LT", "<=": "LE", ">": "GT", ">=": "GE"}
 _PAIRS = {("LOAD_FAST", "LOAD_FAST"), ("STORE_FAST", "LOAD_FAST"), ("STORE_FAST", "STORE_FAST")}
 _JUMP_PASSES = 100  # widening one jump can widen the next one out

@@ -82,6 +82,8 @@ class Emitter:
                 self._return(value)
             case ir.Break():
                 code.emit("POP_TOP")
+                if self._loops[-1].collector:
+                    code.emit("POP_TOP")
                 code.jump(self._loops[-1].exit)
             case ir.If():
                 self._if(statement, None)
@@ -149,10 +151,10 @@ class Emitter:
         self._loops.pop()
         code.place(exhausted)
         code.end_for()
-        self.block(loop.orelse)
-        code.place(done)
         if loop.collector:
             code.emit("POP_TOP")
+        self.block(loop.orelse)
+        code.place(done)
 
     # Expressions
 

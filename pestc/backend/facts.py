@@ -43,12 +43,12 @@ def reshaped(*roots: Node) -> set[str]:
     return names
 
 
-def is_steady(expr: ir.Expr, body: ir.Block) -> bool:
-    """Whether `expr` cannot fail, and has the same value wherever in `body` it is evaluated."""
-    changed, resized = written(*body), reshaped(*body)
+def steady_in(*roots: Node) -> Callable[[ir.Expr], bool]:
+    """A test for an expression that cannot fail, and has one value wherever under the roots it stands."""
+    changed, resized = written(*roots), reshaped(*roots)
 
-    def steady(node: ir.Expr) -> bool:
-        match node:
+    def steady(expr: ir.Expr) -> bool:
+        match expr:
             case ir.Const():
                 return True
             case ir.Local(name):
@@ -61,7 +61,17 @@ def is_steady(expr: ir.Expr, body: ir.Block) -> bool:
                 return steady(operand)
         return False
 
-    return steady(expr)
+    return steady
+
+
+def offset_from(variable: ir.Local, expr: ir.Expr) -> int | None:
+    """The `c` for which `expr` is `variable + c`."""
+    match expr:
+        case ir.Binary("+", base, ir.Const(int(amount))) | ir.Binary("+", ir.Const(int(amount)), base):
+            return amount if base == variable else None
+        case ir.Binary("-", base, ir.Const(int(amount))):
+            return -amount if base == variable else None
+    return 0 if expr == variable else None
 
 
 def is_total(expr: ir.Expr) -> bool:
@@ -77,7 +87,10 @@ def is_total(expr: ir.Expr) -> bool:
 
 
 def can_fail(*roots: Node) -> bool:
-    return any(isinstance(n, ir.Raise) or (isinstance(n, ir.Invoke) and n.fallible) for n in walk(*roots))
+    return any(
+        isinstance(node, ir.Raise) or (isinstance(node, ir.Invoke | ir.Helper) and node.fallible)
+        for node in walk(*roots)
+    )
 
 
 def breaks(block: ir.Block) -> bool:

@@ -38,7 +38,9 @@ class Unary(Node):
     operand: Expr
 
 
-Operator: TypeAlias = Literal["+", "-", "*", "//", "%", "min", "max", "==", "!=", "<", "<=", ">", ">=", "is"]
+Operator: TypeAlias = Literal[
+    "+", "-", "*", "++", "//", "%", "min", "max", "==", "!=", "<", "<=", ">", ">=", "is"
+]
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,7 @@ class Helper(Node):
 
     name: str
     args: tuple[Expr, ...]
+    fallible: bool = False
 
 
 @dataclass(frozen=True)
@@ -254,6 +257,14 @@ class Temporaries:
 
     def __call__(self, hint: str) -> Local:
         return Local(f"{hint.partition('.')[0]}.{next(self._numbers)}")
+
+    def hold(self, value: Expr, steps: list[Stmt]) -> Const | Local:
+        """Evaluates `value` now, at the end of `steps`, and gives something that can be read again."""
+        if isinstance(value, Const | Local):
+            return value
+        held = self("value")
+        steps.append(Assign(held, value))
+        return held
 
 
 def when(condition: Expr, *body: Stmt) -> If:

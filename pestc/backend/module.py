@@ -8,6 +8,7 @@ from pestc.backend.exports import exports_of
 from pestc.backend.linker import Linker
 from pestc.backend.lowering.context import Context
 from pestc.backend.lowering.routines import lower_definition
+from pestc.backend.optimiser import optimised
 from pestc.backend.passes.deep_calls import allow_deep_calls
 from pestc.backend.passes.ownership import place_copies
 from pestc.backend.passes.unused import drop_unused
@@ -32,5 +33,7 @@ def compile_module(
         for definition in erased.definitions.values()
         for routine in lower_definition(context, definition, exports[definition.name])
     ]
+    if optimise:
+        routines = optimised(routines, fresh)
     routines = allow_deep_calls(place_copies(drop_unused(routines)))
     return Linker(source, name, quoter).link(program, exports, routines)

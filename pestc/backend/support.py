@@ -5,7 +5,7 @@ Importing must stay quick, so whatever only a rare path needs is imported there.
 """
 
 import sys
-from operator import index, itemgetter
+from operator import countOf, index, itemgetter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,7 +22,6 @@ TOO_DEEP = "a Pest function recursed more than 100,000 deep"
 CELLS_SHOWN = 40
 BITS_SHOWN = 70_000
 
-only_int = frozenset([int]).issuperset
 new_tuple = tuple.__new__
 
 
@@ -122,7 +121,7 @@ def as_array(value: "Any", name: str) -> "list[int]":
         refuse(name, wanted, type(value).__name__)
     holds_machine_integers = getattr(getattr(value, "dtype", None), "kind", None) in ("i", "u")
     cells: list[Any] = value.tolist() if holds_machine_integers and hasattr(value, "tolist") else list(value)
-    if not only_int(map(type, cells)):
+    if countOf(map(type, cells), int) != len(cells):
         for place, cell in enumerate(cells):
             cells[place] = integer(cell)
             if cells[place] is None:

@@ -27,6 +27,7 @@ class Expressions:
         self.context = context
         self.scope = scope
         self.checks = Checks(context.quoter, inferred)
+        self._hold = context.fresh.hold
         self._owner = owner
         self._inferred = inferred
 
@@ -55,7 +56,7 @@ class Expressions:
             case t.Arith(op, left, right):
                 return ir.Binary(op, self.lower(left), self.lower(right))
             case t.Concat(left, right):
-                return ir.Binary("+", self.lower(left), self.lower(right))
+                return ir.Binary("++", self.lower(left), self.lower(right))
             case t.Divide():
                 return self._divide(expr)
             case t.Logic():
@@ -84,14 +85,6 @@ class Expressions:
             case _:
                 assert_never(expr)
 
-    def atom(self, value: ir.Expr, steps: list[ir.Stmt]) -> ir.Const | ir.Local:
-        """Evaluates `value` now, at the end of `steps`, and gives something that can be read again."""
-        if isinstance(value, ir.Const | ir.Local):
-            return value
-        held = self.context.fresh("value")
-        steps.append(ir.Assign(held, value))
-        return held
-
     def clause(self, node: t.Checked, condition: t.Expr) -> list[ir.Stmt]:
         holds = self.lower(condition)
         if node.check is None:
@@ -108,10 +101,13 @@ class Expressions:
             nest.append(nest[-1].array)
         steps: list[ir.Stmt] = []
         original = self.lower(nest[-1].array)
-        array = self.atom(original, steps)
+        array = self._hold(original, steps)
         stores = []
         for node in reversed(nest):
-            index, value = self.atom(self.lower(node.index), steps), self.atom(self.lower(node.value), steps)
+            index, value = (
+                self._hold(self.lower(node.index), steps),
+                self._hold(self.lower(node.value), steps),
+            )
             steps += self.checks.in_range(array, index, node, self.scope)
             stores.append(ir.Store(target, index, value))
         if array != target:
@@ -122,7 +118,7 @@ class Expressions:
         steps: list[ir.Stmt] = []
         left, right = self.lower(expr.left), self.lower(expr.right)
         if expr.check:
-            left, right = self.atom(left, steps), self.atom(right, steps)
+            left, right = self._hold(left, steps), self._hold(right, steps)
             nonzero = ir.Binary("!=", right, ir.ZERO)
             steps += self.checks.require(nonzero, expr, expr, self.scope, "the divisor is 0")
         return ir.after(steps, ir.Binary("//" if expr.op == "/" else "%", left, right))
@@ -131,7 +127,7 @@ class Expressions:
         steps: list[ir.Stmt] = []
         array, index = self.lower(expr.array), self.lower(expr.index)
         if expr.check:
-            array, index = self.atom(array, steps), self.atom(index, steps)
+            array, index = self._hold(array, steps), self._hold(index, steps)
             steps += self.checks.in_range(array, index, expr, self.scope)
         return ir.after(steps, ir.Element(array, index))
 
@@ -149,7 +145,7 @@ class Expressions:
         for op, right in zip(expr.ops, others, strict=True):
             steps: list[ir.Stmt] = []
             if len(links) + 1 < len(others):
-                left, right = self.atom(left, steps), self.atom(right, steps)
+                left, right = self._hold(left, steps), self._hold(right, steps)
             links.append(ir.after(steps, ir.Binary(_RELATIONS[op], left, right)))
             left = right
         return links[0] if len(links) == 1 else ir.Logic("and", tuple(links))
@@ -199,7 +195,7 @@ class Expressions:
         steps: list[ir.Stmt] = []
         args = [self.lower(arg) for arg in expr.args]
         if expr.check or self.context.is_probed(expr.name):
-            args = [self.atom(arg, steps) for arg in args]
+            args = [self._hold(arg, steps) for arg in args]
             steps += self.context.admit(expr, args)
         variant = VARIANT if expr.name == self._owner else ir.NONE
         return ir.after(steps, self.context.invoke(expr.name, args, expr.span, variant))

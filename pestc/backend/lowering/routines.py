@@ -26,8 +26,9 @@ def _conversion(argument: ir.Local, expected: t.Type) -> ir.Stmt:
     )
     if expected is t.Type.ARRAY:
         cell_types = ir.Helper("map", (ir.Global("type"), argument))
-        exact = ir.Logic("and", (exact, ir.Helper("only_int", (cell_types,))))
-    converted = ir.Helper(f"as_{expected.name.lower()}", (argument, ir.Const(argument.name)))
+        integers = ir.Helper("countOf", (cell_types, ir.Global("int")))
+        exact = ir.Logic("and", (exact, ir.Binary("==", integers, ir.Length(argument))))
+    converted = ir.Helper(f"as_{expected.name.lower()}", (argument, ir.Const(argument.name)), fallible=True)
     return ir.unless(exact, ir.Assign(argument, converted))
 
 

@@ -97,22 +97,22 @@ class Statements:
             return [growth]
         if growth.value == target:
             return [ir.Assign(target, self._lower(value))]
-        growth = replace(growth, value=self._expressions.atom(growth.value, steps))
+        growth = replace(growth, value=self._fresh.hold(growth.value, steps))
         return [*steps, ir.Assign(target, head), growth]
 
     def _tail(self, value: t.Concat) -> ir.Expr:
         """All but the first of the joined arrays."""
         if isinstance(value.left, t.Concat):
-            return ir.Binary("+", self._tail(value.left), self._lower(value.right))
+            return ir.Binary("++", self._tail(value.left), self._lower(value.right))
         return self._lower(value.right)
 
     def _store(self, array: ir.Local, node: t.Store | t.Update) -> list[ir.Stmt]:
         steps: list[ir.Stmt] = []
         index, value = self._lower(node.index), self._lower(node.value)
         if node.check or can_fail(index):
-            index = self._expressions.atom(index, steps)
+            index = self._fresh.hold(index, steps)
         if node.check:
-            value = self._expressions.atom(value, steps)
+            value = self._fresh.hold(value, steps)
             steps += self._expressions.checks.in_range(array, index, node, self._expressions.scope)
         return [*steps, ir.Store(array, index, value)]
 
@@ -156,5 +156,5 @@ class Statements:
     def _call(self, call: t.Call) -> list[ir.Stmt]:
         steps: list[ir.Stmt] = []
         context = self._expressions.context
-        args = [self._expressions.atom(self._lower(arg), steps) for arg in call.args]
+        args = [self._fresh.hold(self._lower(arg), steps) for arg in call.args]
         return [*steps, *context.admit(call, args), run_procedure(context, call.name, args, call.span)]

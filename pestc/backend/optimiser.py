@@ -1,0 +1,35 @@
+"""The optional passes, in order. None drops or reorders anything that can fail or may not end."""
+
+from collections.abc import Callable
+
+from pestc.backend import ir
+from pestc.backend.passes.bounds import spell_out_bounds
+from pestc.backend.passes.collectors import hold_collectors
+from pestc.backend.passes.comprehensions import build_by_appending
+from pestc.backend.passes.counted_loops import count_loops
+from pestc.backend.passes.dead_stores import drop_dead_stores
+from pestc.backend.passes.direct_iteration import iterate_directly
+from pestc.backend.passes.hoisting import hoist_lengths
+from pestc.backend.passes.inlining import inline_small_routines
+from pestc.backend.passes.reductions import use_builtin_reductions
+from pestc.backend.passes.unused import drop_unused
+
+LOCAL_PASSES: tuple[Callable[[ir.Routine, ir.Temporaries], ir.Routine], ...] = (
+    count_loops,
+    spell_out_bounds,
+    build_by_appending,
+    iterate_directly,
+    use_builtin_reductions,
+    drop_dead_stores,
+    hoist_lengths,
+    hold_collectors,
+)
+
+
+def optimised(routines: list[ir.Routine], fresh: ir.Temporaries) -> list[ir.Routine]:
+    result = []
+    for routine in drop_unused(inline_small_routines(drop_unused(routines), fresh)):
+        for local_pass in LOCAL_PASSES:
+            routine = local_pass(routine, fresh)
+        result.append(routine)
+    return result

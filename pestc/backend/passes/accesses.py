@@ -1,0 +1,65 @@
+"""What a loop over a range does with the cells of arrays.
+
+An `Element` or `Store` is in range whenever it runs. So one that runs in every round, before anything
+that could end the round, shows that its array spans the loop's whole range.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pestc.backend import ir
+from pestc.backend.facts import breaks, can_fail, offset_from
+from pestc.syntax.tree import Node
+from pestc.syntax.walk import children, walk
+
+
+class Cell(NamedTuple):
+    """`array[index + offset]`."""
+
+    array: ir.Local
+    offset: int
+
+
+def cell_of(node: Node, index: ir.Local) -> Cell | None:
+    if isinstance(node, ir.Element | ir.Store) and isinstance(node.array, ir.Local):
+        offset = offset_from(index, node.index)
+        return None if offset is None else Cell(node.array, offset)
+    return None
+
+
+def certain_cells(body: ir.Block, index: ir.Local) -> set[Cell]:
+    """The cells that every round is sure to read or write."""
+    return {cell for node in _certain(body) if (cell := cell_of(node, index))}
+
+
+def spans_exactly(cell: Cell, low: ir.Expr, high: ir.Expr) -> bool:
+    start, stop = ir.shifted(low, cell.offset), ir.shifted(high, cell.offset)
+    return start == ir.ZERO and stop == ir.Length(cell.array)
+
+
+def slice_for(cell: Cell, low: ir.Expr, high: ir.Expr) -> ir.Expr:
+    """Where the range is empty its bounds may be negative, and must not count from the array's end."""
+    stop = ir.Binary("max", low, high)
+    return ir.Build("slice", (ir.shifted(low, cell.offset), ir.shifted(stop, cell.offset)))
+
+
+def _certain(block: ir.Block) -> Iterator[Node]:
+    for statement in block:
+        if can_fail(statement):
+            return
+        yield from _unconditional(statement)
+        may_not_end = any(isinstance(node, ir.While | ir.Call) for node in walk(statement))
+        if may_not_end or breaks((statement,)):
+            return
+
+
+def _unconditional(node: Node) -> Iterator[Node]:
+    yield node
+    match node:
+        case ir.Logic(_, (first, *_)) | ir.Choice(first) | ir.While(first) | ir.For(_, first):
+            yield from _unconditional(first)
+        case ir.If(branches):
+            yield from _unconditional(branches[0].condition)
+        case _:
+            for child in children(node):
+                yield from _unconditional(child)

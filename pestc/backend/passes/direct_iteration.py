@@ -1,0 +1,69 @@
+"""Iterates over the cells themselves where a loop's index serves only to read them.
+
+Before:                              After:
+
+    for i in range(len(A)):              for a, b in zip(A, B):
+        s = s + A[i] * B[i]                  s = s + a * b
+
+    for i in range(low, high):           for a in A[low:max(low, high)]:
+        m = max(m, A[i])                     m = max(m, a)
+"""
+
+from dataclasses import replace
+from typing import Any
+
+from pestc.backend import ir
+from pestc.backend.facts import breaks, mentioned, rewrite, transform, written
+from pestc.backend.passes.accesses import Cell, cell_of, certain_cells, slice_for, spans_exactly
+from pestc.syntax.walk import walk
+
+
+def iterate_directly(routine: ir.Routine, fresh: ir.Temporaries) -> ir.Routine:
+    return rewrite(routine, lambda statement: over_cells(statement, fresh))
+
+
+def over_cells(loop: ir.Stmt, fresh: ir.Temporaries) -> list[ir.Stmt] | None:
+    if not (isinstance(loop, ir.For) and isinstance(loop.items, ir.Range) and abs(loop.items.step) == 1):
+        return None
+    index, changed = loop.targets[0], written(*loop.body)
+    cells = {cell: None for node in walk(*loop.body) if (cell := cell_of(node, index))}
+    if not cells or any(cell.array.name in changed for cell in cells):
+        return None
+    targets = {cell: fresh(cell.array.name) for cell in cells}
+
+    def read_target(node: Any) -> Any:
+        cell = cell_of(node, index)
+        return targets[cell] if cell else node
+
+    body = tuple(transform(statement, read_target) for statement in loop.body)
+    steps: list[ir.Stmt] = []
+    columns = (
+        None if index.name in mentioned(*body) else _columns(loop, loop.items, list(cells), steps, fresh)
+    )
+    if columns is None:
+        return None
+    items = columns[0] if len(columns) == 1 else ir.Helper("zip", tuple(columns))
+    return [*steps, replace(loop, targets=tuple(targets.values()), items=items, body=body)]
+
+
+def _columns(
+    loop: ir.For, indices: ir.Range, cells: list[Cell], steps: list[ir.Stmt], fresh: ir.Temporaries
+) -> list[ir.Expr] | None:
+    """For each cell, the values that it has round by round."""
+    upward = indices.step == 1
+
+    def ascending(start: ir.Expr, stop: ir.Expr) -> tuple[ir.Expr, ir.Expr]:
+        return (start, stop) if upward else (ir.shifted(stop, 1), ir.shifted(start, 1))
+
+    low, high = ascending(indices.start, indices.stop)
+    exact = {cell for cell in cells if spans_exactly(cell, low, high)}
+    if not certain_cells(loop.body, loop.targets[0]).union(exact).issuperset(cells):
+        return None
+    # `zip` stops with the shortest, so beside an exact array the others may run on.
+    uncut = {cell for cell in cells if exact and upward and ir.shifted(low, cell.offset) == ir.ZERO} | exact
+    if len(uncut) < len(cells):
+        if breaks(loop.body):
+            return None  # a slice would cost the whole range, however soon the loop stopped
+        low, high = ascending(fresh.hold(indices.start, steps), fresh.hold(indices.stop, steps))
+    columns = [c.array if c in uncut else ir.Element(c.array, slice_for(c, low, high)) for c in cells]
+    return [column if upward else ir.Helper("reversed", (column,)) for column in columns]
