@@ -4,24 +4,28 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 
 from ivl.solvers.portfolio import Portfolio
+from pestc.refute.flow import Event
 from pestc.refute.folding import Truth
 from pestc.refute.solving import Solving
 from pestc.refute.unrolling import Bounds, Unrolling
 from pestc.run.inputs import Dice
-from pestc.run.machine import Machine
+from pestc.run.machine import Machine, Run
+from pestc.run.state import Turn
 from pestc.run.trials import REPLAY_STEPS, Trials
 from pestc.syntax import tree as t
 
-# Each stage is the longest array, the most rounds, and the size of the formula; then the solver's work.
+# The bounds of each stage, and the work allowed to the solver for one question.
 _STAGES = (
-    (Bounds(2, 3, 12_000), 0.1),
-    (Bounds(4, 5, 24_000), 0.15),
-    (Bounds(6, 8, 48_000), 0.4),
-    (Bounds(8, 24, 24_000), 0.2),
-    (Bounds(16, 64, 16_000), 0.2),
+    (Bounds(length=2, rounds=3, work=12_000), 0.1),
+    (Bounds(length=4, rounds=5, work=24_000), 0.15),
+    (Bounds(length=6, rounds=8, work=64_000), 0.4),
+    (Bounds(length=8, rounds=24, work=24_000), 0.2),
+    (Bounds(length=16, rounds=64, work=16_000), 0.2),
 )
+_PROMISED_STAGE = 2  # arrays of up to 6 elements are always tried
 _LONGEST_ARRAY = 64
-_VARIED_INPUTS = 16
+_VARIATIONS = 16
+_NEIGHBOURS = 30
 
 
 class BoundedSearch:
@@ -33,42 +37,57 @@ class BoundedSearch:
         self._trials = trials
         self._solvers = solvers
         self._stages: list[tuple[Unrolling, Solving]] = []
-        self._asked: set[tuple[int, t.Check]] = set()
+        self._asked: set[tuple[int, Event]] = set()
         # Where the precondition wants long arrays, the stages start from there.
         lengths = (max((len(a) for a in run.args if isinstance(a, tuple)), default=0) for run in trials.runs)
         self._extra_length = min(max(min(lengths, default=0) - 2, 0), _LONGEST_ARRAY)
 
     def refute(self, checks: Sequence[t.Check], stages: int | None = None) -> None:
-        for stage, (unrolling, solving) in enumerate(self._deepening(stages)):
-            failures, f = unrolling.flow.failures, unrolling.folding
-            wanted = self._trials.unfailed(
-                [c for c in checks if c in failures and (stage, c) not in self._asked]
+        """Goes for the branches that no run has taken, and then for the failures themselves.
+
+        A formula that ends at a branch is far easier, and what lies behind the branch may take more
+        rounds than can be unrolled.
+        """
+        for stage, unrolling in self._deepening(stages):
+            turns = [event for event in unrolling.flow.events if not isinstance(event, t.Check)]
+            for events in (turns, checks):
+                for run in self._bring_about(events, stage):
+                    if not self._trials.unseen(checks):
+                        return
+                    self._trials.explore(run.args, _NEIGHBOURS)
+                if not self._trials.unseen(checks):
+                    return
+
+    def _bring_about(self, events: Sequence[Event], stage: int) -> Iterator[Run]:
+        unrolling, solving = self._stages[stage]
+        conditions = unrolling.flow.events
+        wanted = [event for event in events if event in conditions and (stage, event) not in self._asked]
+        self._asked.update((stage, event) for event in wanted)
+        while wanted := self._trials.unseen(wanted):
+            args = solving.arguments(
+                reduce(unrolling.folding.either, [conditions[event] for event in wanted])
             )
-            self._asked.update((stage, check) for check in wanted)
-            while (
-                wanted
-                and (args := solving.arguments(reduce(f.either, map(failures.__getitem__, wanted))))
-                is not None
-            ):
-                if self._trials.attempt(args, REPLAY_STEPS).failed not in wanted:
-                    break
-                wanted = self._trials.unfailed(wanted)
-            if not self._trials.unfailed(checks):
+            if args is None:
                 return
+            run = self._trials.attempt(args, REPLAY_STEPS)
+            if self._trials.unseen(wanted) == wanted:
+                return
+            yield run
 
     def reach_the_end(self) -> None:
         self._reach(lambda unrolling: unrolling.returns)
 
     def reach_body_of(self, loop: t.Loop) -> None:
-        self._reach(lambda unrolling: unrolling.enters.get(id(loop), False))
+        self._reach(lambda unrolling: unrolling.flow.events.get(Turn(id(loop), True), False))
 
     def meet_precondition(self) -> None:
         self._reach(lambda unrolling: unrolling.admitted, variations=0)
 
-    def _reach(self, goal: Callable[[Unrolling], Truth], variations: int = _VARIED_INPUTS) -> None:
+    def _reach(self, goal: Callable[[Unrolling], Truth], variations: int = _VARIATIONS) -> None:
         """Finds inputs that meet the goal, each agreeing with a random input in a few places."""
         dice = Dice(len(self._trials.runs))
-        for stage, (unrolling, solving) in enumerate(self._deepening()):
+        for stage, unrolling in self._deepening():
+            solving = self._stages[stage][1]
             if (first := solving.arguments(goal(unrolling))) is None:
                 continue
             self._trials.attempt(first, REPLAY_STEPS)
@@ -82,13 +101,14 @@ class BoundedSearch:
             if stage > 0 or not variations:
                 return
 
-    def _deepening(self, stages: int | None = None) -> Iterator[tuple[Unrolling, Solving]]:
+    def _deepening(self, stages: int | None = None) -> Iterator[tuple[int, Unrolling]]:
         for stage, (bounds, work) in enumerate(_STAGES[:stages]):
             if stage == len(self._stages):
                 longer = bounds._replace(length=bounds.length + self._extra_length)
                 unrolling = Unrolling(self._machine.program, self._name, longer)
                 self._stages.append((unrolling, Solving(unrolling, self._solvers, work)))
             unrolling, solving = self._stages[stage]
-            yield unrolling, solving
-            if unrolling.is_exhaustive or (stage > 1 and (solving.gave_up or not unrolling.is_complete)):
+            yield stage, unrolling
+            too_hard = solving.gave_up or not unrolling.is_complete
+            if unrolling.is_exhaustive or (too_hard and stage >= _PROMISED_STAGE):
                 return

@@ -1,12 +1,14 @@
 """Where a symbolic run stands: the branches taken, the checks passed, and how each check can fail."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from pestc.refute.folding import Folding, Truth
+from pestc.run.state import Turn
 from pestc.syntax.tree import Check
 
 T = TypeVar("T")
+Event: TypeAlias = Check | Turn  # a check fails, or a turn is taken
 
 
 class Flow:
@@ -14,7 +16,7 @@ class Flow:
         self._f = folding
         self.path: Truth = True  # plain False once no run can be here
         self.going: Truth = True  # nothing has failed yet, and no bound has been passed
-        self.failures: dict[Check, Truth] = {}
+        self.events: dict[Event, Truth] = {}  # when each happens
         self.was_cut = False
 
     @property
@@ -28,7 +30,7 @@ class Flow:
         if holds is True:
             return
         if check is not None:
-            self._add_failure(check, self._f.negation(holds))
+            self.note(check, self._f.negation(holds))
         self.assume(holds)
 
     def assume(self, holds: Truth) -> None:
@@ -53,10 +55,10 @@ class Flow:
 
     def include(self, call: "Flow") -> None:
         """Takes over what happens in a call that was worked out apart from any path."""
-        for check, fails in call.failures.items():
-            self._add_failure(check, fails)
+        for event, condition in call.events.items():
+            self.note(event, condition)
         self.was_cut |= call.was_cut
         self.assume(call.here)
 
-    def _add_failure(self, check: Check, fails: Truth) -> None:
-        self.failures[check] = self._f.either(self.failures.get(check, False), self._f.both(self.here, fails))
+    def note(self, event: Event, condition: Truth) -> None:
+        self.events[event] = self._f.either(self.events.get(event, False), self._f.both(self.here, condition))

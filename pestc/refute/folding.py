@@ -50,8 +50,7 @@ class Folding:
     def __init__(self) -> None:
         self.left = inf  # the work that may still be done
         self.table: list[Node] = []
-        self.definitions: list[Truth] = []  # of quotients and remainders
-        self.is_linear = True
+        self.definitions: dict[int, list[int]] = {}  # what is known of a symbol; all are positions
         self._shared: dict[Node, Unknown] = {}
         self._divisions: dict[tuple[Number, Number], tuple[Number, Number]] = {}
 
@@ -89,9 +88,14 @@ class Folding:
     def new_number(self, low: int | float = -inf, high: int | float = inf) -> Unknown:
         unknown = self._node("symbol", data=(len(self.table), "i"), bounds=_ANY)
         if isinstance(low, int) and isinstance(high, int) and max(-low, high) < _WIDEST:
-            self.definitions += [self.compare(low, "<=", unknown), self.compare(unknown, "<=", high)]
+            self._define(
+                unknown, self.both(self.compare(low, "<=", unknown), self.compare(unknown, "<=", high))
+            )
             unknown.interval = (low, high)
         return unknown
+
+    def _define(self, symbol: Unknown, fact: Truth) -> None:
+        self.definitions.setdefault(symbol.position, []).append(self.position(fact))
 
     def negation(self, truth: Truth) -> Truth:
         if isinstance(truth, bool):
@@ -180,7 +184,9 @@ class Folding:
 
     def multiply(self, left: Number, right: Number) -> Number:
         if isinstance(left, Unknown):
-            return self.multiply(right, left) if isinstance(right, int) else self._product(left, right)
+            return (
+                self.multiply(right, left) if isinstance(right, int) else self._number(_ANY, "*", left, right)
+            )
         if isinstance(right, int):
             if left.bit_length() + right.bit_length() > _MOST_BITS:
                 raise TooBig
@@ -189,10 +195,6 @@ class Folding:
             return right if left else 0
         ends = [left * end for end in interval(right)] if abs(left) < _WIDEST else _ANY
         return self._number((min(ends), max(ends)), "*", left, right)
-
-    def _product(self, left: Unknown, right: Unknown) -> Number:
-        self.is_linear = False
-        return self._number(_ANY, "*", left, right)
 
     def divide(self, left: Number, right: Number) -> tuple[Number, Number]:
         """Quotient and remainder. Any will do for a divisor of 0, since the run has failed by then."""
@@ -216,7 +218,9 @@ class Folding:
             small = self.both(
                 self.compare(right, beyond, remainder), self.compare(remainder, at_or_beyond, 0)
             )
-            self.definitions.append(self.implies(self.compare(right, beyond, 0), self.both(exact, small)))
+            fact = self.implies(self.compare(right, beyond, 0), self.both(exact, small))
+            self._define(quotient, fact)
+            self._define(remainder, fact)
         return quotient, remainder
 
 

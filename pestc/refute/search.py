@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from pestc.run.inputs import weight
 from pestc.run.machine import Machine, Run
 from pestc.run.samples import Samples
+from pestc.run.state import Turn
 from pestc.run.trials import REPLAY_STEPS, Trials, repeated_state
 from pestc.syntax import tree as t
 from pestc.syntax.walk import checks_in, loops_in
@@ -79,7 +80,7 @@ class Refuter:
                 lambda: trials.prolong(*_LONGEST),
             ]
         for attempt in attempts:
-            if not trials.unfailed(wanted):
+            if not trials.unseen(wanted):
                 break
             attempt()
         return self._refuted(wanted)
@@ -150,10 +151,7 @@ class Refuter:
         ]
 
     def _unentered_loops(self) -> list[t.Loop]:
-        entered = {
-            id(visit.loop) for run in self._trials.runs for visit in run.visits if len(visit.states) > 1
-        }
-        return [loop for loop in loops_in(self._definition) if id(loop) not in entered]
+        return [loop for loop in loops_in(self._definition) if self._trials.unseen([Turn(id(loop), True)])]
 
     def _named(self, run: Run) -> dict[str, Value]:
         return {param.name: arg for param, arg in zip(self._definition.params, run.args, strict=True)}

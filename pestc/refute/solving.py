@@ -1,12 +1,11 @@
 """Asks a solver for arguments that take an unrolled definition somewhere, within a repeatable budget."""
 
 from collections.abc import Iterator, Sequence
-from math import inf
 
 from ivl.solvers.portfolio import Portfolio
-from ivl.solvers.wire import Query
+from ivl.solvers.wire import Node, Query
 from pestc.refute.cells import Cells
-from pestc.refute.folding import Number, Truth, Unknown
+from pestc.refute.folding import Folding, Number, Truth, Unknown
 from pestc.refute.unrolling import Unrolling
 from pestc.run.state import Arguments
 from pestc.verdict import Value
@@ -18,25 +17,24 @@ _EASY_NODES = 1200
 class Solving:
     def __init__(self, unrolling: Unrolling, solvers: Portfolio, work: float) -> None:
         self.gave_up = False
-        self._unrolling = unrolling
+        self._inputs = unrolling.inputs
+        self._f = unrolling.folding
         self._solvers = solvers
         self._work = work
-        f = self._f = unrolling.folding
-        f.left = inf
-        easy = f.is_linear and len(f.table) <= _EASY_NODES
-        self._names = solvers.names if easy or (f.is_linear and not solvers.general) else solvers.general
 
     def arguments(self, *conditions: Truth) -> Arguments | None:
         if any(condition is False for condition in conditions):
             return None
-        f = self._f
-        wanted = [number for value in self._unrolling.inputs for number in _numbers(value)]
-        facts, extra, asked = (tuple(map(f.position, part)) for part in (f.definitions, conditions, wanted))
-        for name in self._names:
-            reply = self._solvers.ask(name, f.table, f.is_linear, Query(facts, extra, asked, self._work))
+        goals = [self._f.position(condition) for condition in conditions]
+        wanted = [self._f.position(number) for value in self._inputs for number in _numbers(value)]
+        table, query = _cone(self._f, goals, wanted)
+        linear = not any(op == "*" and table[args[0]][0] != "int" for op, args, _ in table)
+        general = self._solvers.general
+        for name in self._solvers.names if linear and (len(table) <= _EASY_NODES or not general) else general:
+            reply = self._solvers.ask(name, table, linear, query._replace(work=self._work))
             if reply.status == "sat":
                 values = iter(reply.values)
-                return tuple(_read(value, values) for value in self._unrolling.inputs)
+                return tuple(_read(value, values) for value in self._inputs)
             if reply.status == "unsat":
                 return None
             if reply.status not in ("missing", "crashed"):
@@ -47,12 +45,29 @@ class Solving:
     def pins(self, args: Arguments) -> list[Truth]:
         """For each length, cell and scalar, the condition that it is as in `args`."""
         pins = []
-        for unknown, arg in zip(self._unrolling.inputs, args, strict=True):
+        for unknown, arg in zip(self._inputs, args, strict=True):
             values = (len(arg), *arg) if isinstance(arg, tuple) else (arg,)
-            pins += [
-                self._f.compare(n, "=", value) for n, value in zip(_numbers(unknown), values, strict=False)
-            ]
+            pins += [self._f.compare(n, "=", v) for n, v in zip(_numbers(unknown), values, strict=False)]
         return pins
+
+
+def _cone(f: Folding, goals: Sequence[int], wanted: Sequence[int]) -> tuple[list[Node], Query]:
+    """The query, with only the nodes and definitions that it depends on."""
+    facts = set(goals)
+    needed: set[int] = set()
+    stack = [*goals, *wanted]
+    while stack:
+        position = stack.pop()
+        if position not in needed:
+            needed.add(position)
+            definition = f.definitions.get(position, ())
+            facts.update(definition)
+            stack += (*f.table[position][1], *definition)
+    moved = {old: new for new, old in enumerate(sorted(needed))}
+    table = [
+        (op, tuple([moved[arg] for arg in args]), data) for op, args, data in map(f.table.__getitem__, moved)
+    ]
+    return table, Query(tuple(moved[fact] for fact in sorted(facts)), wanted=tuple(moved[n] for n in wanted))
 
 
 def _numbers(value: Number | Cells) -> Sequence[Number]:

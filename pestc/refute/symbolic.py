@@ -8,7 +8,7 @@ from pestc.refute import cells
 from pestc.refute.cells import Cells
 from pestc.refute.flow import Flow
 from pestc.refute.folding import Folding, Number, TooBig, Truth, interval
-from pestc.run.state import Frame, key_of
+from pestc.run.state import Frame, Turn, key_of
 from pestc.syntax import tree as t
 from pestc.syntax.walk import type_of
 
@@ -85,6 +85,12 @@ class SymbolicExpressions:
                 holds = self.value(clause.expr, s)
                 self.flow.check(clause.check or callers, holds)
 
+    def test(self, node: t.Conditional | t.Branch, s: Frame) -> Truth:
+        condition: Truth = self.value(node.condition, s)
+        self.flow.note(Turn(id(node), True), condition)
+        self.flow.note(Turn(id(node), False), self._f.negation(condition))
+        return condition
+
     def value_if(self, condition: Truth, expr: t.Expr, s: Frame) -> Any:
         """The value where the condition holds. Elsewhere it means nothing."""
         value = self.flow.under(condition, partial(self.value, expr, s))
@@ -116,7 +122,7 @@ class SymbolicExpressions:
                 return f.compare(left, "=", self.value(expr.right, s))
 
     def _conditional(self, expr: t.Conditional, s: Frame) -> Any:
-        condition = self.value(expr.condition, s)
+        condition = self.test(expr, s)
         then = self.value_if(condition, expr.then, s)
         otherwise = self.value_if(self._f.negation(condition), expr.otherwise, s)
         return cells.merge(self._f, condition, then, otherwise)

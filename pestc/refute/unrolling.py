@@ -6,13 +6,14 @@ Branches are merged again where they meet, so the formula grows with the rounds 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
+from math import inf
 from typing import Any, NamedTuple, assert_never
 
 from pestc.refute import cells
 from pestc.refute.cells import Cells
 from pestc.refute.folding import Folding, Number, TooBig, Truth, Unknown
 from pestc.refute.symbolic import SymbolicExpressions
-from pestc.run.state import Frame, Repeated
+from pestc.run.state import Frame, Repeated, Turn
 from pestc.syntax import tree as t
 
 
@@ -34,7 +35,6 @@ class Unrolling:
         self._f.left = bounds.work
         self.admitted: Truth = False
         self.returns: Truth = False
-        self.enters: dict[int, Truth] = {}  # by the `id` of a loop: its first round begins
         self.is_complete = False
         # The failures found before the budget ran out are still real.
         with suppress(TooBig):
@@ -47,6 +47,7 @@ class Unrolling:
                 self._procedure(definition, self.inputs, None)
             self.returns = self.flow.here
             self.is_complete = True
+        self._f.left = inf
 
     @property
     def is_exhaustive(self) -> bool:
@@ -112,7 +113,7 @@ class Unrolling:
     def _branches(self, branches: Sequence[t.Branch], otherwise: t.Block, s: Frame) -> Frame:
         if not branches:
             return self._block(otherwise, s)
-        taken = self._expressions.value(branches[0].condition, s)
+        taken = self._expressions.test(branches[0], s)
         then = self.flow.under(taken, partial(self._block, branches[0].body, dict(s)))
         rest = self.flow.under(
             self._f.negation(taken), partial(self._branches, branches[1:], otherwise, dict(s))
@@ -179,7 +180,7 @@ class Unrolling:
             flow.path = f.both(flow.path, goes_on)
             flow.cut(len(exits) > self._rounds)
             if rounds == 0:
-                self.enters[id(loop)] = f.either(self.enters.get(id(loop), False), flow.here)
+                flow.note(Turn(id(loop), True), True)
             self._block(loop.body, s)
             rounds += 1
         flow.path = outer if exits else False

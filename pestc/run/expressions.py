@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable
 from typing import Any, assert_never
 
-from pestc.run.state import Code, Failure, Frame, Meter, OutOfSteps, key_of
+from pestc.run.state import Code, Failure, Frame, Meter, OutOfSteps, Turn, key_of
 from pestc.syntax import tree as t
 
 RELATIONS: dict[str, Callable[[Any, Any], bool]] = {
@@ -54,7 +54,7 @@ class Expressions:
                 truth = self.compile(operand)
                 return lambda s: not truth(s)
             case t.Conditional():
-                test, then, otherwise = map(self.compile, (expr.condition, expr.then, expr.otherwise))
+                test, then, otherwise = self.test(expr), self.compile(expr.then), self.compile(expr.otherwise)
                 return lambda s: then(s) if test(s) else otherwise(s)
             case t.Update():
                 return self.updated(expr)
@@ -69,6 +69,18 @@ class Expressions:
                 return self._compile_call(expr)
             case _:
                 assert_never(expr)
+
+    def test(self, node: t.Conditional | t.Branch) -> Code:
+        """The condition, noting which way it goes."""
+        condition, meter = self.compile(node.condition), self._meter
+        turns = Turn(id(node), False), Turn(id(node), True)
+
+        def decide(s: Frame) -> Any:
+            taken = condition(s)
+            meter.turns.add(turns[taken])
+            return taken
+
+        return decide
 
     def updated(self, node: t.Update | t.Store) -> Code:
         """The array after the write."""

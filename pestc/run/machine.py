@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pestc.run.expressions import Expressions
 from pestc.run.functions import RunnableFunction
 from pestc.run.recording import Recorder, Visit
-from pestc.run.state import Arguments, Code, Failure, Meter, OutOfSteps, State
+from pestc.run.state import Arguments, Code, Failure, Meter, OutOfSteps, State, Turn
 from pestc.run.statements import RunnableProcedure
 from pestc.syntax import tree as t
 from pestc.syntax.walk import callees_of, walk
@@ -34,6 +34,7 @@ class Run(NamedTuple):
     failure: Failure | None
     steps: int
     visits: Sequence[Visit]  # of the definition's own loops in order of arrival, if recorded
+    turns: set[Turn]
 
     @property
     def failed(self) -> t.Check | None:
@@ -78,7 +79,7 @@ class Machine:
         except (OutOfSteps, RecursionError):
             pass
         spent = steps - max(self._meter.left, 0)
-        return Run(args, result, failure, spent, recorder.visits if recorder else ())
+        return Run(args, result, failure, spent, recorder.visits if recorder else (), self._meter.turns)
 
     def evaluator(self, expr: t.Expr, steps: int = EXPRESSION_STEPS) -> Callable[[State], Value]:
         """The value of `expr` in a state, or `Undefined`, also where the state lacks a variable."""
@@ -86,7 +87,7 @@ class Machine:
         results: dict[tuple[str, Arguments], Value] = {}
 
         def evaluate(state: State) -> Value:
-            meter.left, meter.results, meter.depth = steps, results, 0
+            meter.reset(steps, results)
             try:
                 value: Value = code(state)
             except (Failure, KeyError):

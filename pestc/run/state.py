@@ -22,6 +22,13 @@ def key_of(variable: t.Var | t.Pre | t.AtLoop) -> str:
     return f"{variable.name}@{'pre' if isinstance(variable, t.Pre) else variable.loop}"
 
 
+class Turn(NamedTuple):
+    """One way that a run can go: into a loop's body, or either way at a branch or an `if` expression."""
+
+    node: int  # its `id`, since equal trees may stand in several places
+    taken: bool
+
+
 class Position(NamedTuple):
     """Where a loop stood when a check failed."""
 
@@ -52,12 +59,12 @@ class OutOfSteps(Exception):
 
 
 class Meter:
-    """What one run may still spend, and the calls of functions that it has already paid for.
+    """What one run may still spend, the calls that it has already paid for, and the turns it took.
 
     A step is about a microsecond's work. Long arrays and huge products cost more than one.
     """
 
-    __slots__ = ("depth", "left", "results")
+    __slots__ = ("depth", "left", "results", "turns")
 
     def __init__(self) -> None:
         self.reset(0, {})
@@ -66,6 +73,7 @@ class Meter:
         self.left = steps
         self.results = results
         self.depth = 0
+        self.turns: set[Turn] = set()
 
     def spend(self, steps: int) -> None:
         self.left -= steps

@@ -6,7 +6,7 @@ from typing import TypeAlias, assert_never
 from pestc.run.contracts import compile_clauses
 from pestc.run.expressions import Expressions
 from pestc.run.recording import Recorder, Tape
-from pestc.run.state import Code, Failure, Frame, Meter, OutOfSteps, Position, Repeated
+from pestc.run.state import Code, Failure, Frame, Meter, OutOfSteps, Position, Repeated, Turn
 from pestc.syntax import tree as t
 from pestc.syntax.walk import walk
 
@@ -93,7 +93,7 @@ class RunnableProcedure:
         return check
 
     def _if(self, statement: t.If) -> Action:
-        branches = [(self._expressions.compile(b.condition), self._block(b.body)) for b in statement.branches]
+        branches = [(self._expressions.test(b), self._block(b.body)) for b in statement.branches]
         otherwise = self._block(statement.otherwise)
 
         def choose(s: Frame) -> None:
@@ -181,6 +181,7 @@ class RunnableProcedure:
         """What all loops share: invariants, steps, the record, and the round that a failure fell in."""
         maintain = compile_clauses(invariants, self._expressions)
         body, meter = self._block(loop.body), self._meter
+        entered = Turn(id(loop), True)
         cost = 1 + sum(1 for _ in walk(loop)) // _NODES_A_STEP
 
         def repeat(s: Frame, head: Head, index: str | None) -> None:
@@ -207,6 +208,8 @@ class RunnableProcedure:
                 failure.positions.append(Position(loop, rounds, in_body))
                 raise
             finally:
+                if rounds or in_body:
+                    meter.turns.add(entered)
                 if tape:
                     tape.close(exited)
             for key in arrival:

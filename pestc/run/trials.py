@@ -1,14 +1,16 @@
 """Runs one definition on a repeatable stream of inputs that meet its precondition, and remembers."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from pestc.run.inputs import Dice, Inputs, weight
 from pestc.run.machine import Machine, Run
 from pestc.run.repair import Repair
-from pestc.run.state import Arguments, Failure, State
+from pestc.run.state import Arguments, Failure, State, Turn
 from pestc.syntax import tree as t
 from pestc.syntax.walk import substitute, walk
+
+E = TypeVar("E", bound=t.Check | Turn)
 
 # Small inputs come first and often, as they make the best counterexamples.
 _SIZES = (0, 1, 2, 3, 1, 2, 4, 3, 5, 2, 6, 4, 7, 3, 8, 5, 1, 10, 4, 6, 12, 3, 5, 24)
@@ -33,6 +35,7 @@ class Trials:
         self._requires = [clause.expr for clause in self._definition.requires]
         self._obstacles = _obstacles(self._definition)
         self._seen: set[Arguments] = set()
+        self._events: set[t.Check | Turn | None] = set()
         self._drawn = 0
         self._steps = 0
         self._cut_short = 0
@@ -41,9 +44,9 @@ class Trials:
     def spent(self) -> int:
         return self._steps + 2 * self._repair.evaluations + _STEPS_AN_INPUT * self._drawn
 
-    def unfailed(self, checks: Iterable[t.Check]) -> list[t.Check]:
-        failed = {run.failed for run in self.runs}
-        return [check for check in checks if check not in failed]
+    def unseen(self, events: Iterable[E]) -> list[E]:
+        """Those of the checks that no run has failed, or of the turns that no run has taken."""
+        return [event for event in events if event not in self._events]
 
     def extend(self, inputs: int, steps: int) -> None:
         """Goes on until so many inputs have been drawn, or so many steps spent, since the start."""
@@ -60,6 +63,7 @@ class Trials:
         self.was_hindered |= run.failure is not None
         if not run.rejected:
             self.runs.append(run)
+        self._events.update(run.turns, [run.failed])
         if run.result is not None:
             self.returned.append(args)
         return run
