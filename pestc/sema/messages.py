@@ -74,6 +74,8 @@ def _conversion(text: str, found: t.Type, wanted: t.Type, role: str) -> str:
             return f"to turn a condition into a number, write `if {text} then 1 else 0 fi`"
         case t.Type.INT, t.Type.BOOL if role == "an invariant":
             return "an invariant is a condition; a number that falls each round goes after `:#`"
+        case t.Type.INT, t.Type.BOOL if role == "an operand of `=>`":
+            return "`=>` means `implies`; for `at least`, write `>=`"
         case t.Type.INT, t.Type.BOOL if text in ("0", "1"):
             return f"write `{'true' if text == '1' else 'false'}`"
         case t.Type.INT, t.Type.BOOL:

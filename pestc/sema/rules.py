@@ -17,8 +17,7 @@ def broken_rules(program: t.Program) -> Iterator[Diagnostic]:
                 yield from _call_errors(statement, program[statement.name], effects, indices)
             elif isinstance(statement, t.Map):
                 yield from _map_errors(statement, effects, indices)
-            has_index = isinstance(statement, t.For | t.Map)
-            inner = indices | {statement.index.name} if has_index else indices
+            inner = indices | {statement.index.name} if isinstance(statement, t.For | t.Map) else indices
             for nested in blocks_of(statement):
                 yield from visit(nested, inner)
 

@@ -142,7 +142,7 @@ def _assign(target: t.Var, _: Token, value: Phrase) -> t.Stmt:
 
 class _Over(NamedTuple):
     array: t.Var
-    index: t.Var
+    position: t.Var
     end: Span
 
 
@@ -155,7 +155,7 @@ def _over(
 
 @rule("assignment", "variable '<-' 'find' expr over")
 def _find(target: t.Var, _arrow: Token, _find: Token, condition: Phrase, over: _Over) -> t.Stmt:
-    return t.Find(target, closed(condition), over.array, over.index, span=target.span.to(over.end))
+    return t.Find(target, closed(condition), over.array, over.position, span=target.span.to(over.end))
 
 
 @rule("statement", "'local' assignment")
@@ -203,7 +203,7 @@ def _for(
 
 @rule("statement", "'map' block over")
 def _map(first: Token, body: list[t.Stmt], over: _Over) -> t.Stmt:
-    return t.Map(tuple(body), over.array, over.index, span=first.span.to(over.end))
+    return t.Map(tuple(body), over.array, over.position, span=first.span.to(over.end))
 
 
 @rule("statement", "'call' NAME '(' arguments ')'")

@@ -41,7 +41,7 @@ RULES = {
     "SPACE": r"[^\S\n]+",
     "COMMENT": r"\#.*",
     "WORD": r"\w+",
-    "SIGN": "|".join([r"//.*|/\*[\s\S]{0,2000}?\*/|:=|@pre\w+", *map(re.escape, _LONG_SIGNS), "."]),
+    "SIGN": "|".join([r"//.*|/\*(?:(?!/\*)[\s\S])*?\*/|:=|@pre\w+", *map(re.escape, _LONG_SIGNS), "."]),
 }
 
 

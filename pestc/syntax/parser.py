@@ -35,10 +35,11 @@ def parse_leniently(source: Source) -> Parsed:
     """Raises `SourceError` only for a text that is past the limits."""
     try:
         return Parsed(*_run(source, tokenize(source.text)))
-    except _Stuck:
-        from pestc.syntax.recovery import repair
+    except _Stuck as stuck:
+        from pestc.syntax.recovery.repair import repair
 
-    tokens, errors, damaged = repair(source)
+        first_error = stuck.span
+    tokens, errors, damaged = repair(source, first_error)
     program, mistakes = _run(source, tokens)
     return Parsed(program, sorted(errors + mistakes, key=lambda each: each.span), damaged)
 

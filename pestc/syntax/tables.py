@@ -3,7 +3,7 @@
 # ruff: noqa: E501
 # fmt: off
 
-TOKEN_PATTERN = '(?P<t_NEWLINE>\\n)|(?P<t_SPACE>[^\\S\\n]+)|(?P<t_COMMENT>\\#.*)|(?P<t_WORD>\\w+)|(?P<t_SIGN>//.*|/\\*[\\s\\S]{0,2000}?\\*/|:=|@pre\\w+|@pre|<=>|:\\?!|<\\-|=>|\\&\\&|\\|\\||\\+\\+|\\.\\.|:\\?|:!|:\\#|/=|<=|>=|==|!=|<−|.)'
+TOKEN_PATTERN = '(?P<t_NEWLINE>\\n)|(?P<t_SPACE>[^\\S\\n]+)|(?P<t_COMMENT>\\#.*)|(?P<t_WORD>\\w+)|(?P<t_SIGN>//.*|/\\*(?:(?!/\\*)[\\s\\S])*?\\*/|:=|@pre\\w+|@pre|<=>|:\\?!|<\\-|=>|\\&\\&|\\|\\||\\+\\+|\\.\\.|:\\?|:!|:\\#|/=|<=|>=|==|!=|<−|.)'
 TOKEN_GROUPS = [None, (None, 'NEWLINE'), (None, None), (None, 'COMMENT'), (None, 'WORD'), (None, 'SIGN')]
 ACTIONS: dict[int, dict[str, int]] = {
     0: {'$end': -39, 'EXPRESSION': 3, 'NAME': -39, 'function': -39},

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Container, Iterator, Mapping
 from dataclasses import fields, replace
-from functools import cache
 from typing import Any, TypeVar, assert_never
 
 from pestc.syntax import tree as t
@@ -10,14 +9,16 @@ from pestc.syntax import tree as t
 N = TypeVar("N", bound=t.Node)
 
 
-@cache
-def _child_fields(kind: type[t.Node]) -> tuple[str, ...]:
-    return tuple(f.name for f in fields(kind) if f.compare)
+_CHILD_FIELDS = {
+    kind: tuple(f.name for f in fields(kind) if f.compare)
+    for kind in vars(t).values()
+    if isinstance(kind, type) and issubclass(kind, t.Node)
+}
 
 
 def children(node: t.Node) -> list[t.Node]:
     found: list[t.Node] = []
-    for name in _child_fields(type(node)):
+    for name in _CHILD_FIELDS[type(node)]:
         value = getattr(node, name)
         if isinstance(value, t.Node):
             found.append(value)
@@ -38,7 +39,7 @@ def walk(*roots: t.Node) -> Iterator[t.Node]:
 def rebuild(node: N, change: Callable[[Any], Any]) -> N:
     """The node with `change` applied to each direct child; the same object if none changed."""
     changed: dict[str, Any] = {}
-    for name in _child_fields(type(node)):
+    for name in _CHILD_FIELDS[type(node)]:
         value = getattr(node, name)
         if isinstance(value, t.Node):
             if (new := change(value)) is not value:
