@@ -1,0 +1,140 @@
+"""What a source of candidates may know about one loop."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import TypeAlias
+
+from pestc.algebra.build import conjuncts
+from pestc.algebra.polynomial import key_of
+from pestc.infer.backward import needs_after
+from pestc.infer.loops.shape import Shape
+from pestc.infer.loops.survey import shapes_of
+from pestc.run.machine import Machine, TooCostly, Undefined
+from pestc.run.samples import Samples, Visit
+from pestc.run.state import State
+from pestc.sema.effects import Effects
+from pestc.syntax import tree as t
+from pestc.syntax.walk import rebuild
+from pestc.verdict import Value
+
+_MOST_STATES = 400
+_MOST_COSTLY_STATES = 8  # after which an expression is judged by the states so far
+
+
+class LoopContext:
+    """Lives as long as the search, which updates `needs` and `kept`."""
+
+    def __init__(
+        self,
+        shape: Shape,
+        procedure: t.Procedure,
+        effects: Effects,
+        machine: Machine,
+        samples: Callable[[], Samples],
+        others: Mapping[int, LoopContext],
+    ) -> None:
+        self.shape = shape
+        self.program = machine.program
+        self.procedure = procedure
+        self.effects = effects
+        self.machine = machine
+        self.others = others  # every loop of the procedure, by number
+        self.needs: list[t.Expr] = []  # wanted at the exit
+        self.kept: list[t.Expr] = [self.plain(clause.expr) for clause in shape.loop.invariants]
+        self._samples = samples
+        self._values: dict[str, tuple[Value | None, ...]] = {}
+        self._truths: dict[str, bool] = {}
+
+    @cached_property
+    def visits(self) -> list[Visit]:
+        return self._samples().visits[self.shape.number]
+
+    @cached_property
+    def states(self) -> list[State]:
+        return self._samples().states(self.shape.number)[:_MOST_STATES]
+
+    @cached_property
+    def origins(self) -> list[int]:
+        """For each state, a number that tells apart the inputs that the procedure uses."""
+        used = [f"{name}@pre" for name in sorted(self.effects.used_params(self.procedure.name))]
+        numbers: dict[tuple[Value, ...], int] = {}
+        return [numbers.setdefault(tuple(state[key] for key in used), len(numbers)) for state in self.states]
+
+    @property
+    def enclosing(self) -> list[LoopContext]:
+        """The loops around this one, innermost first."""
+        parent = self.shape.parent
+        return [] if parent is None else [self.others[parent], *self.others[parent].enclosing]
+
+    def facts(self) -> list[t.Expr]:
+        return [fact for invariant in self.kept for fact in conjuncts(invariant)]
+
+    def values(self, expr: t.Expr) -> tuple[Value | None, ...]:
+        """One for each state; `None` where there is none to be had."""
+        key = key_of(expr)
+        if key not in self._values:
+            evaluate, costly = self.machine.evaluator(expr), 0
+            values: list[Value | None] = []
+            for state in self.states:
+                try:
+                    values.append(evaluate(state) if costly < _MOST_COSTLY_STATES else None)
+                except Undefined as reason:
+                    values.append(None)
+                    costly += isinstance(reason, TooCostly)
+            self._values[key] = tuple(values)
+        return self._values[key]
+
+    def holds(self, formula: t.Expr) -> bool:
+        """Whether no state shows it to be false or undefined."""
+        key = key_of(formula)
+        if key not in self._truths:
+            self._truths[key] = self._unrefuted(formula)
+        return self._truths[key]
+
+    def _unrefuted(self, formula: t.Expr) -> bool:
+        evaluate, costly = self.machine.evaluator(formula), 0
+        for state in self.states:
+            try:
+                if not evaluate(state):
+                    return False
+            except TooCostly:
+                costly += 1
+                if costly == _MOST_COSTLY_STATES:
+                    break
+            except Undefined:
+                return False
+        return True
+
+    def plain(self, expr: t.Expr) -> t.Expr:
+        """Without any `@pre` that makes no difference."""
+        match expr:
+            case t.Pre(name) if name not in self.effects.assigned_params(self.procedure.name):
+                return t.Var(name, expr.type)
+            case t.Length(t.Pre(name)) if name not in self.effects.resized_params(self.procedure.name):
+                return t.Length(t.Var(name, t.Type.ARRAY))
+            case _:
+                return rebuild(expr, self.plain)
+
+
+Source: TypeAlias = Callable[[LoopContext], Iterable[t.Expr]]
+
+
+def contexts(
+    program: t.Program, procedure: t.Procedure, machine: Machine, samples: Callable[[], Samples]
+) -> dict[int, LoopContext]:
+    effects = Effects(program)
+    loops: dict[int, LoopContext] = {}
+    for number, shape in shapes_of(program, procedure, effects).items():
+        loops[number] = LoopContext(shape, procedure, effects, machine, samples, loops)
+    update_needs(list(loops.values()), {})
+    return loops
+
+
+def update_needs(loops: Sequence[LoopContext], wanted: Mapping[int, Sequence[t.Expr]]) -> None:
+    """Sets each loop's needs, given the invariants that are wanted of the others."""
+    if loops:
+        needs = needs_after(loops[0].program, loops[0].procedure, wanted)
+        for loop in loops:
+            loop.needs = [loop.plain(need) for need in needs.get(loop.shape.number, ())]

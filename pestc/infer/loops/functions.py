@@ -1,0 +1,169 @@
+"""Candidates that tie a loop to the functions in its goals.
+
+The function is applied to the loop's variables in place of its arguments. Such a call may equal a
+variable (`r = fact(i)`), stay as it began (`gcd(a, b) = gcd(a@pre, b@pre)`), or be the work that an
+accumulator has left (`r * pow(b, e) = pow(x, n)`).
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice, product
+from typing import cast
+
+from pestc.algebra.build import compare, implies, minus, negation, plus
+from pestc.algebra.polynomial import Polynomial, collected
+from pestc.infer.loops.context import LoopContext
+from pestc.infer.loops.linear_algebra import dependencies
+from pestc.infer.loops.phrasing import related
+from pestc.infer.loops.vocabulary import distinct, goals, plain_terms
+from pestc.run.machine import TooCostly, Undefined
+from pestc.run.state import State
+from pestc.syntax import tree as t
+from pestc.syntax.walk import type_of, walk
+from pestc.verdict import Value
+
+_MOST_TEMPLATES = 6
+_MOST_CALLS = 120  # of one template
+_PROBE_STATES = 40
+_PROBE_STEPS = 2000
+_FEWEST_VALUES = 10
+_LONGEST_LAW = 5
+
+
+def function_laws(loop: LoopContext) -> Iterator[t.Expr]:
+    templates = _templates(loop)
+    probe = _Probe(loop)
+    fixed = [call for call in templates if loop.shape.can_say(call) and not loop.shape.moves(call)]
+    seen: set[t.Expr] = set()
+    for template in templates:
+        for call in _variations(loop, template):
+            if call not in seen and loop.shape.moves(call) and probe.column(call) is not None:
+                seen.add(call)
+                targets = distinct(
+                    [*(each for each in fixed if each.type is call.type), loop.shape.on_arrival(call)]
+                )
+                yield from filter(probe.holds, _laws(loop, call, targets))
+                if call.type is t.Type.INT and loop.states:
+                    yield from _fitted_laws(loop, probe, call, targets)
+
+
+def _templates(loop: LoopContext) -> list[t.Apply]:
+    """The calls in the goals and the contract, then those that the functions called make."""
+    contract = [loop.plain(clause.expr) for clause in loop.procedure.ensures]
+    calls = [node for node in walk(*goals(loop), *contract) if isinstance(node, t.Apply)]
+    for call in calls[:]:
+        body = loop.program.functions[call.name].body
+        named = {each.name for each in calls}
+        calls += list(
+            {
+                node.name: node for node in walk(body) if isinstance(node, t.Apply) and node.name not in named
+            }.values()
+        )
+    return list(dict.fromkeys(calls))[:_MOST_TEMPLATES]
+
+
+def _variations(loop: LoopContext, template: t.Apply) -> Iterator[t.Apply]:
+    """The plainest choices of arguments first."""
+    pools = [_arguments(loop, arg) for arg in template.args]
+    choices = islice(product(*(range(len(pool)) for pool in pools)), 100 * _MOST_CALLS)
+    for choice in sorted(choices, key=sum)[:_MOST_CALLS]:
+        yield replace(template, args=tuple(pool[n] for pool, n in zip(pools, choice, strict=True)))
+
+
+def _arguments(loop: LoopContext, original: t.Expr) -> list[t.Expr]:
+    shape, kind = loop.shape, type_of(original)
+    found: list[t.Expr] = [original] if shape.can_say(original) else []
+    if isinstance(original, t.Bool) or (
+        kind is t.Type.ARRAY and isinstance(original, t.Var) and found and not shape.moves(original)
+    ):
+        return found
+    moving = [var for var in shape.changed.values() if var.type is kind]
+    found += sorted(moving, key=lambda var: shape.arrival[var] != original)
+    if kind is t.Type.INT:
+        for counter in shape.counters[:2]:
+            found += [plus(counter.var, 1), minus(counter.var, 1)]
+            if not isinstance(counter.start, t.Int):
+                found.append(collected(minus(counter.start, counter.var)))
+            found += [collected(minus(stop, counter.var)) for stop in counter.stops[:1] if counter.step > 0]
+    if not shape.can_say(original):
+        found += [var for var in shape.scope.values() if var.type is kind]
+    return distinct(found)
+
+
+def _laws(loop: LoopContext, call: t.Apply, targets: Sequence[t.Expr]) -> Iterator[t.Expr]:
+    changed = loop.shape.changed.values()
+    partners = [var for var in changed if var.type is call.type]
+    flags = [side for var in changed if var.type is t.Type.BOOL for side in (var, t.Not(var))]
+    forms: list[t.Expr] = [call]
+    match call.type:
+        case t.Type.BOOL:
+            yield from (call, negation(call))
+            yield from (t.Logic("<=>", flag, call) for flag in flags)
+            forms += [t.Logic(op, flag, call) for flag in flags for op in ("&&", "||")]
+        case t.Type.ARRAY:
+            yield from (compare(var, "=", call) for var in partners)
+            forms += [joined for var in partners for joined in (t.Concat(var, call), t.Concat(call, var))]
+        case t.Type.INT:
+            yield from (compare(var, "=", call) for var in partners)
+            for var in (var for var in partners if var not in call.args):
+                forms += [t.Arith("+", var, call), t.Arith("*", var, call)]
+                forms += [t.Builtin("max", (var, call)), t.Builtin("min", (var, call))]
+    for target in targets:
+        same = [
+            t.Logic("<=>", form, target) if call.type is t.Type.BOOL else compare(form, "=", target)
+            for form in forms
+        ]
+        yield from same
+        if not loop.holds(same[0]):
+            yield from (implies(flag, same[0]) for flag in flags)
+
+
+def _fitted_laws(
+    loop: LoopContext, probe: "_Probe", call: t.Apply, targets: Sequence[t.Expr]
+) -> Iterator[t.Expr]:
+    """Linear equalities among the loop's terms, the call, and the call times a term."""
+    still, moving = plain_terms(loop)
+    terms = [t.Int(1), *still, *targets, *moving, call, *(t.Arith("*", term, call) for term in moving)]
+    columns = {term: column for term in terms if (column := probe.column(term)) is not None}
+    height = min(map(len, columns.values()))
+    polynomials = list(map(Polynomial.of, columns))
+    for weights in dependencies([cast("list[int]", column[:height]) for column in columns.values()]):
+        zero = sum((polynomials[at] * weight for at, weight in weights.items()), Polynomial.of(0))
+        if call in zero.atoms() and len(weights) <= _LONGEST_LAW:
+            yield related(zero, "=")
+            return
+
+
+class _Probe:
+    """Values in a few small states, since most calls tried are nonsense and some are ruinous to run."""
+
+    def __init__(self, loop: LoopContext) -> None:
+        self._machine = loop.machine
+        self._states = sorted(loop.states[: 4 * _PROBE_STATES], key=_is_large)[:_PROBE_STATES]
+        self._columns: dict[t.Expr, list[Value] | None] = {}
+
+    def column(self, expr: t.Expr) -> list[Value] | None:
+        """The values up to the first that is too costly; none if any is undefined, or too few are had."""
+        if expr not in self._columns:
+            evaluate = self._machine.evaluator(expr, _PROBE_STEPS)
+            values: list[Value] = []
+            try:
+                values.extend(map(evaluate, self._states))
+            except TooCostly:
+                self._columns[expr] = values if len(values) >= _FEWEST_VALUES else None
+            except Undefined:
+                self._columns[expr] = None
+            else:
+                self._columns[expr] = values
+        return self._columns[expr]
+
+    def holds(self, formula: t.Expr) -> bool:
+        evaluate = self._machine.evaluator(formula, _PROBE_STEPS)
+        try:
+            return all(map(evaluate, self._states[:_FEWEST_VALUES]))
+        except Undefined:
+            return False
+
+
+def _is_large(state: State) -> bool:
+    return any(isinstance(value, int) and abs(value) > 500 for value in state.values())

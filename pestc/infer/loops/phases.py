@@ -1,0 +1,156 @@
+"""Facts that hold in one phase of a loop: on one branch, under a flag, or after the first round."""
+
+from collections.abc import Iterable, Iterator
+from itertools import combinations, compress, islice
+from typing import NamedTuple
+
+from pestc.algebra.build import compare, conj, conjuncts, disj, implies, negation
+from pestc.algebra.polynomial import Polynomial
+from pestc.infer.loops.bounds import is_implied, is_likely_floor, proved_floors, with_floors
+from pestc.infer.loops.context import LoopContext
+from pestc.infer.loops.fitting import vanishing
+from pestc.infer.loops.goals import interim_needs
+from pestc.infer.loops.phrasing import as_comparison, meaning_of, related
+from pestc.infer.loops.quantities import measured, simple_sums
+from pestc.infer.loops.relations import independent, is_plausible
+from pestc.infer.loops.vocabulary import (
+    column_of,
+    conditions,
+    derived_terms,
+    goals,
+    landmarks,
+    literals,
+    plain_terms,
+    rows_of,
+)
+from pestc.syntax import tree as t
+from pestc.syntax.walk import walk
+
+_MOST_PHASES = 48
+_MOST_MODES = 5  # a term with no more values than this is taken to name a mode
+_MOST_BOUNDS_A_PHASE = 10
+_MOST_PAIRS = 150
+
+
+class Phase(NamedTuple):
+    condition: t.Expr
+    truths: tuple[bool, ...]  # in each state
+
+
+def phases(loop: LoopContext) -> list[Phase]:
+    """Conditions that may tell phases apart, each next to its opposite, the likeliest first."""
+    found: dict[str, Phase] = {}
+    for condition in _dividers(loop):
+        for side in (condition, negation(condition)):
+            meaning = meaning_of(side)
+            if meaning not in found and not isinstance(side, t.Bool) and None not in loop.values(side):
+                found[meaning] = Phase(side, tuple(map(bool, loop.values(side))))
+        if len(found) >= _MOST_PHASES:
+            break
+    return list(found.values())
+
+
+def _dividers(loop: LoopContext) -> Iterator[t.Expr]:
+    shape = loop.shape
+    still, moving = plain_terms(loop)
+    yield from (var for var in shape.scope.values() if var.type is t.Type.BOOL)
+    tests = literals(loop, conditions(loop))
+    yield from tests
+    for counter in shape.counters[:1]:
+        yield compare(counter.var, ">" if counter.step > 0 else "<", counter.start)
+    starts = (*shape.arrival.values(), *shape.definitions.values())
+    yield from literals(loop, [node.condition for node in walk(*starts) if isinstance(node, t.Conditional)])
+    yield from literals(loop, [*goals(loop), shape.on_arrival(shape.guard)])
+    for term in (*moving, *still, *(term for term in derived_terms(loop, ()) if isinstance(term, t.Divide))):
+        modes = sorted(set(column_of(loop, term)))
+        if 1 < len(modes) <= _MOST_MODES < len(loop.states):
+            yield from (compare(term, "=", t.Int(mode)) for mode in modes[len(modes) == 2 :])
+    for path in shape.paths:
+        if len(path.conditions) > 1 and shape.can_say(taken := conj(path.conditions)):
+            yield taken
+    for value, op in filter(None, map(as_comparison, tests)):
+        if value.degree == 1 and not any(isinstance(atom, t.Divide) for atom in value.atoms()):
+            yield from (related(value + shift, ">=") for shift in ((1, -1) if op == ">=" else (0, -1)))
+    yield from literals(loop, [premise for premise in shape.premises if isinstance(premise, t.Logic)])
+    for term in moving[:4]:
+        yield compare(term, "=", shape.on_arrival(term))
+    for counter in shape.counters[:1]:
+        yield compare(t.Divide("%", counter.var, t.Int(2)), "=", t.Int(0))
+
+
+def constant_conditions(loop: LoopContext) -> list[t.Expr]:
+    return [phase.condition for phase in phases(loop) if all(phase.truths)]
+
+
+def phase_equalities(loop: LoopContext) -> Iterator[t.Expr]:
+    still, moving = plain_terms(loop)
+    terms = independent(loop, [*still, *moving])
+    rows = rows_of(loop, terms)
+    for condition, truths in _proper(phases(loop)) if terms else ():
+        for zero in vanishing(terms, compress(rows, truths), 1):
+            fact = related(zero, "=")
+            if is_plausible(loop, zero) and meaning_of(fact) != meaning_of(condition):
+                yield implies(condition, fact)
+
+
+def phase_bounds(loop: LoopContext) -> Iterator[t.Expr]:
+    """Bounds that are tighter in a phase than they are overall."""
+    marks, proved = landmarks(loop), proved_floors(loop)
+    still = map(Polynomial.of, plain_terms(loop)[0])
+    quantities = measured(loop, [*simple_sums(loop), *still])
+    for condition, truths in _unlike(phases(loop)):
+        known = with_floors(proved, conjuncts(condition))
+        found = []
+        for value, column in quantities:
+            least = floor = min(compress(column, truths))
+            if least == min(column):
+                continue
+            met = [each if truth else None for each, truth in zip(column, truths, strict=True)]
+            if not is_likely_floor(loop, least, met, marks):
+                floor = min(least, 1) if least >= 0 and len(value.terms) == 1 else min(column)
+            if floor > min(column) and not is_implied(value, floor, known):
+                found.append(implies(condition, related(value - floor, ">=")))
+                known[value] = floor
+        yield from found[:_MOST_BOUNDS_A_PHASE]
+
+
+def either_phase(loop: LoopContext) -> list[t.Expr]:
+    """Pairs of conditions of which every state meets one."""
+    found = []
+    for first, second in combinations(_proper(phases(loop)) if loop.states else phases(loop), 2):
+        covered = all(a or b for a, b in zip(first.truths, second.truths, strict=True))
+        if covered and not _on_one_line(first.condition, second.condition):
+            found.append(disj((first.condition, second.condition)))
+    return found[:_MOST_PAIRS]
+
+
+def needs_in_a_phase(loop: LoopContext) -> Iterator[t.Expr]:
+    """A need that fails somewhere may hold wherever a flag is down, or once a round has run."""
+    dividing = _proper(phases(loop))
+    for need in interim_needs(loop):
+        if loop.shape.can_say(need) and not loop.holds(need):
+            truths = loop.values(need)
+            fitting = [phase for phase in dividing if all(compress(truths, phase.truths))]
+            fitting.sort(key=lambda phase: -sum(phase.truths))
+            others = (phase.condition for phase in fitting if meaning_of(phase.condition) != meaning_of(need))
+            yield from (implies(condition, need) for condition in islice(others, 2))
+
+
+def _proper(found: Iterable[Phase]) -> list[Phase]:
+    return [phase for phase in found if any(phase.truths) and not all(phase.truths)]
+
+
+def _unlike(found: Iterable[Phase]) -> list[Phase]:
+    """The first of the proper phases that pick each set of states."""
+    firsts: dict[tuple[bool, ...], Phase] = {}
+    for phase in _proper(found):
+        firsts.setdefault(phase.truths, phase)
+    return list(firsts.values())
+
+
+def _on_one_line(first: t.Expr, second: t.Expr) -> bool:
+    """Whether they are opposites, or compare one quantity, so that their disjunction says little."""
+    one, other = as_comparison(first), as_comparison(second)
+    if one and other and not (one[1] == other[1] == "="):
+        return (one[0] + other[0]).is_constant or (one[0] - other[0]).is_constant
+    return first == negation(second)

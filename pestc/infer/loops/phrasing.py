@@ -1,0 +1,81 @@
+"""Between comparisons and polynomials: one key for all ways to say a thing, and one way to say it."""
+
+from pestc.algebra.build import MIRRORED, compare, conjuncts, disjuncts
+from pestc.algebra.polynomial import Polynomial, difference, key_of
+from pestc.syntax import tree as t
+from pestc.syntax.walk import type_of
+
+
+def related(value: Polynomial, op: t.Relation) -> t.Expr:
+    """`value op 0`, for `=`, `/=` or `>=`, with no minus sign that moving a term across would save."""
+    content = value.content
+    if content > 1 and (op == ">=" or value.constant % content == 0):
+        value //= content
+    left = value.only(monomial for monomial, factor in value.terms.items() if monomial and factor > 0)
+    right = left - value
+    if op == ">=" and right.constant == 1 and not right.is_constant:
+        op, right = ">", right - 1
+    if not left.terms:
+        left, right, op = right - right.constant, Polynomial.of(-right.constant), MIRRORED[op]
+    return compare(left.to_expr(), op, right.to_expr())
+
+
+def as_comparison(expr: t.Expr) -> tuple[Polynomial, t.Relation] | None:
+    """A comparison of two integers as `value op 0`, where `op` is `=`, `/=` or `>=`."""
+    match expr:
+        case t.Compare((op,), (left, right)) if type_of(left) is t.Type.INT:
+            if op in ("=", "/=", ">="):
+                return difference(left, right), op
+            if op == ">":
+                return difference(left, right) - 1, ">="
+            return difference(right, left) - int(op == "<"), ">="
+        case _:
+            return None
+
+
+def meaning_of(expr: t.Expr) -> str:
+    """A key that survives moving terms across a comparison and reordering `&&` and `||`."""
+    if comparison := as_comparison(expr):
+        value, op = comparison
+        terms = sorted(value.terms.items(), reverse=True)
+        sign = -1 if op != ">=" and terms and terms[0][1] < 0 else 1
+        return op + " ".join(f"{sign * factor:x}*{'*'.join(monomial)}" for monomial, factor in terms)
+    for word, parts in (("all", conjuncts(expr)), ("any", disjuncts(expr))):
+        if len(parts) > 1:
+            return f"{word}({','.join(sorted(map(meaning_of, parts)))})"
+    return key_of(expr)
+
+
+def literals_in(expr: t.Expr) -> list[t.Expr]:
+    """What the connectives of a formula join."""
+    match expr:
+        case t.Logic(_, left, right):
+            return literals_in(left) + literals_in(right)
+        case t.Compare(("=" | "/=",), (left, right)) if type_of(left) is t.Type.BOOL:
+            return literals_in(left) + literals_in(right)
+        case t.Not(operand):
+            return literals_in(operand)
+        case t.Bool():
+            return []
+        case _:
+            return conjuncts(expr)
+
+
+def congruent(value: Polynomial, modulus: int) -> t.Expr:
+    """That the modulus divides the value."""
+    variable = Polynomial(
+        {monomial: factor for monomial, factor in value.terms.items() if monomial and factor % modulus}
+    )
+    remainder = t.Divide("%", variable.to_expr(), t.Int(modulus))
+    return compare(remainder, "=", t.Int(-value.constant % modulus))
+
+
+def sides_of(fact: t.Expr) -> list[Polynomial]:
+    """The polynomials that a comparison says are at least zero."""
+    match as_comparison(fact):
+        case (slack, ">="):
+            return [slack]
+        case (zero, "="):
+            return [zero, -zero]
+        case _:
+            return []

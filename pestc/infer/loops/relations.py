@@ -1,0 +1,134 @@
+"""Equalities and congruences that the sampled states obey."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from math import gcd
+
+from pestc.algebra.polynomial import Polynomial
+from pestc.infer.loops.context import LoopContext
+from pestc.infer.loops.fitting import solve_for, vanishing
+from pestc.infer.loops.goals import interim_needs
+from pestc.infer.loops.linear_algebra import ColumnSpace
+from pestc.infer.loops.phrasing import congruent, related
+from pestc.infer.loops.vocabulary import column_of, constants, derived_terms, plain_terms, rows_of
+from pestc.syntax import tree as t
+from pestc.syntax.walk import walk
+
+_HIGHEST_DEGREE = 6
+_MOST_PRODUCTS = 6  # nonlinear equalities for one loop: each costs the solver dearly
+_LONGEST_PRODUCT = 12
+_LARGEST_MODULUS = 10_000
+
+
+def linear_equalities(loop: LoopContext) -> list[t.Expr]:
+    still, moving = plain_terms(loop)
+    return _fitted(loop, [*still, *moving])
+
+
+def derived_equalities(loop: LoopContext) -> Iterator[t.Expr]:
+    """Linear equalities with quotients, sums, calls and the like in them."""
+    still, moving = plain_terms(loop)
+    derived = derived_terms(loop, interim_needs(loop))
+    fixed = [*still, *(term for term in derived if not loop.shape.moves(term))]
+    varying = [term for term in derived if loop.shape.moves(term)]
+    # One at a time too: among many terms, a true equality may hide in a sum with an accidental one.
+    for chosen in ([], *([term] for term in varying), varying):
+        yield from _fitted(loop, [*fixed, *moving, *chosen])
+
+
+def _fitted(loop: LoopContext, terms: Sequence[t.Expr]) -> list[t.Expr]:
+    zeros = vanishing(terms, rows_of(loop, terms), 1)
+    return [related(zero, "=") for zero in zeros if is_plausible(loop, zero)]
+
+
+def is_plausible(loop: LoopContext, zero: Polynomial) -> bool:
+    """Huge weights mean that the equality fits a few odd states and nothing more."""
+    largest = max(constants(loop)[-1] ** 2, 1000)
+    return all(abs(factor) <= largest for monomial, factor in zero.terms.items() if monomial)
+
+
+def polynomial_equalities(loop: LoopContext) -> list[t.Expr]:
+    """Closed forms in a counter where there are any, for solvers just substitute those; then the rest."""
+    still, moving = plain_terms(loop)
+    still = independent(loop, [term for term in still if _bears_on_rounds(loop, term)] + still)
+    moving = independent(loop, [*still, *moving])[len(still) :]
+    clock = [counter.var for counter in loop.shape.counters if counter.var in moving][:1]
+    found: list[t.Expr] = []
+    for term in [term for term in moving if clock and term not in clock]:
+        for given in dict.fromkeys(
+            ((), tuple(each for each in still if _bears_on_rounds(loop, each)), tuple(still))
+        ):
+            atoms = [*given, *clock]
+            form = solve_for(term, atoms, rows_of(loop, [term, *atoms]), _HIGHEST_DEGREE)
+            if form is not None and loop.holds(form):
+                found.append(form)
+                moving.remove(term)
+                break
+    if moving != clock:
+        found += _implicit(loop, [*still, *moving])
+    return found
+
+
+def _implicit(loop: LoopContext, terms: Sequence[t.Expr]) -> list[t.Expr]:
+    zeros = [
+        zero
+        for zero in vanishing(terms, rows_of(loop, terms), 3 if len(terms) > 4 else 4)
+        if len(zero.terms) <= _LONGEST_PRODUCT and is_plausible(loop, zero) and not _lists_cases(loop, zero)
+    ]
+    formulas = (related(zero, "=") for zero in zeros)
+    return [each for each in formulas if loop.shape.moves(each) and loop.holds(each)][:_MOST_PRODUCTS]
+
+
+def _lists_cases(loop: LoopContext, zero: Polynomial) -> bool:
+    """Like `x * (y - 1) = 0`, which is better said as a disjunction."""
+    monomials = list(zero.terms)
+    return len(zero.atoms()) == 1 or any(all(atom in each for each in monomials) for atom in monomials[0])
+
+
+def _bears_on_rounds(loop: LoopContext, term: t.Expr) -> bool:
+    shape = loop.shape
+    values = (*shape.arrival.values(), *(value for path in shape.paths for value in path.updates.values()))
+    return any(term in walk(loop.plain(value)) for value in values)
+
+
+def independent(loop: LoopContext, terms: Sequence[t.Expr]) -> list[t.Expr]:
+    """Without those that earlier ones explain linearly."""
+    space = ColumnSpace(len(loop.states))
+    space.add([1] * len(loop.states))
+    return [term for term in terms if space.add(column_of(loop, term)) is None]
+
+
+def congruences(loop: LoopContext) -> Iterator[t.Expr]:
+    """Remainders that a term, or the sum or difference of two, has in every state."""
+    still, moving = plain_terms(loop)
+    moduli: dict[t.Expr, int] = {}
+    for term in (*moving, *still) if loop.states else ():
+        moduli[term] = _modulus(column_of(loop, term))
+        if term in moving:
+            yield from _remainders(loop, Polynomial.of(term), column_of(loop, term), [])
+    for first, second in combinations(moduli, 2):
+        for sign in (-1, 1) if first in moving else ():
+            column = [
+                a + sign * b for a, b in zip(column_of(loop, first), column_of(loop, second), strict=True)
+            ]
+            quantity = Polynomial.of(first) + Polynomial.of(second) * sign
+            known = [gcd(moduli[first], moduli[second]), *([2] if sign > 0 else [])]
+            yield from _remainders(loop, quantity, column, known)
+
+
+def _remainders(
+    loop: LoopContext, quantity: Polynomial, column: Sequence[int], known: Sequence[int]
+) -> Iterator[t.Expr]:
+    modulus = _modulus(column)
+    # Few states make the modulus look too large, so its divisors that the program names are tried too.
+    for divisor in dict.fromkeys((modulus, 2, *constants(loop))) if modulus else ():
+        if (
+            1 < divisor <= _LARGEST_MODULUS
+            and modulus % divisor == 0
+            and all(each % divisor for each in known)
+        ):
+            yield congruent(quantity - column[0], divisor)
+
+
+def _modulus(column: Sequence[int]) -> int:
+    return gcd(*(value - column[0] for value in column))

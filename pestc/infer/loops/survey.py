@@ -1,0 +1,145 @@
+"""Works out the shape of each loop of a procedure."""
+
+from collections.abc import Iterator, Sequence
+
+from pestc.algebra.build import ONE, compare, conj, conjuncts, implies
+from pestc.algebra.polynomial import Polynomial, difference
+from pestc.infer.loops.phrasing import as_comparison
+from pestc.infer.loops.shape import Counter, Path, Shape
+from pestc.infer.loops.symbolic import Executor, Way
+from pestc.sema.effects import Effects
+from pestc.sema.scopes import loop_scopes
+from pestc.syntax import tree as t
+from pestc.syntax.walk import rebuild, walk
+
+_MOST_PATHS = 24
+_MOST_PREMISES = 24
+
+
+def shapes_of(program: t.Program, procedure: t.Procedure, effects: Effects) -> dict[int, Shape]:
+    """By loop number, so a loop comes before those inside it and those after it."""
+    survey = _Survey(program, procedure, effects)
+    survey.run(procedure.body, [survey.entry(procedure)])
+    return survey.shapes
+
+
+class _Survey(Executor):
+    def __init__(self, program: t.Program, procedure: t.Procedure, effects: Effects) -> None:
+        super().__init__(program, effects, most_ways=1)
+        self.shapes: dict[int, Shape] = {}
+        self._procedure = procedure
+        self._scopes = loop_scopes(procedure)
+        self._parent: int | None = None
+
+    def loop(self, loop: t.Loop, ways: list[Way]) -> list[Way]:
+        [way] = ways
+        shape = self.shapes[loop.number] = self._with_rounds(self._outline(loop, way))
+        inside = self.forgetting(way, shape.changed.values())
+        if isinstance(loop, t.While):
+            inside = inside.given(loop.guard)
+        self._parent = loop.number
+        self.run(loop.body, [inside])
+        self._parent = shape.parent
+        return self.skip_loop(loop, ways)
+
+    def _outline(self, loop: t.Loop, way: Way) -> Shape:
+        """All that does not depend on what the body does."""
+        scope, assigned = self._scopes[loop.number], self.effects.assigned(loop.body)
+        if isinstance(loop, t.For):
+            assigned[loop.index.name] = loop.index
+            way = way.binding({loop.index: way.value_of(loop.low)})
+        changed = {name: var for name, var in scope.items() if name in assigned}
+        resized = frozenset(self.effects.resized(loop.body))
+        wording = _Wording()
+        for var in scope.values():
+            if var.type is t.Type.ARRAY and var.name not in resized:
+                wording.name(t.Length(way.values[var]), t.Length(var))
+        definitions: dict[t.Var, t.Expr] = {}
+        for var in scope.values():
+            if var.name not in changed:
+                if (said := wording.say(way.values[var])) not in (None, var):
+                    definitions[var] = said
+                wording.name(way.values[var], var)
+        arrival = {
+            var: wording.say(way.values[var]) or t.AtLoop(var.name, loop.number, var.type)
+            for var in changed.values()
+        }
+        for var, value in arrival.items():
+            if isinstance(value, t.AtLoop):
+                wording.name(way.values[var], value)
+        premises = tuple(filter(None, map(wording.say, way.conditions[-_MOST_PREMISES:])))
+        guard = loop.guard if isinstance(loop, t.While) else loop.high
+        shape = Shape(loop, self._parent, scope, changed, resized, guard, arrival, definitions, premises)
+        if isinstance(loop, t.For):
+            if not shape.moves(loop.low):
+                arrival[loop.index] = loop.low
+            shape = shape._replace(guard=compare(loop.index, "<", shape.on_arrival(loop.high)))
+        return shape
+
+    def _with_rounds(self, shape: Shape) -> Shape:
+        loop, rounds = shape.loop, _Rounds(self.program, self.effects)
+        start = Way(self.entry(self._procedure).values).binding({var: var for var in shape.scope.values()})
+        paths = []
+        for end in rounds.run(loop.body, [start]):
+            updates = {var: end.values[var] for var in shape.changed.values() if end.values[var] != var}
+            if isinstance(loop, t.For):
+                updates[loop.index] = t.Arith("+", loop.index, ONE)
+            paths.append(Path(end.conditions, updates))
+        demands = [implies(shape.guard, demand) for demand in rounds.asked if shape.can_say(demand)]
+        demands += conjuncts(self.calculus.safety.defined(shape.guard))
+        shape = shape._replace(paths=tuple(paths), demands=tuple(dict.fromkeys(demands)))
+        return shape._replace(counters=tuple(sorted(_counters(shape), key=lambda each: not each.steady)))
+
+
+class _Wording:
+    """Puts values in terms of what holds still during a loop."""
+
+    def __init__(self) -> None:
+        self._names: dict[t.Expr, t.Expr] = {}
+
+    def name(self, value: t.Expr, name: t.Expr) -> None:
+        if not isinstance(value, t.Int | t.Bool):
+            self._names.setdefault(value, name)
+
+    def say(self, value: t.Expr) -> t.Expr | None:
+        said = self._renamed(value)
+        return None if any(map(Executor.is_unknown, walk(said))) else said
+
+    def _renamed(self, value: t.Expr) -> t.Expr:
+        return self._names.get(value) or rebuild(value, self._renamed)
+
+
+class _Rounds(Executor):
+    """Follows one round of a loop, noting what its statements demand."""
+
+    def __init__(self, program: t.Program, effects: Effects) -> None:
+        super().__init__(program, effects, _MOST_PATHS)
+        self.asked: list[t.Expr] = []
+
+    def reach(self, statement: t.Stmt, ways: Sequence[Way]) -> None:
+        for demand in self.demands(statement):
+            self.asked += [implies(conj(way.conditions), way.value_of(demand)) for way in ways]
+
+
+def _counters(shape: Shape) -> Iterator[Counter]:
+    for var in shape.changed.values():
+        if var.type is t.Type.INT:
+            moves = [difference(path.updates.get(var, var), var) for path in shape.paths]
+            steps = {move.constant for move in moves}
+            if all(move.is_constant for move in moves) and len(steps - {0}) == 1:
+                [step] = steps - {0}
+                yield Counter(
+                    var, shape.arrival[var], step, 0 not in steps, tuple(_stops(shape.guard, var, step))
+                )
+
+
+def _stops(guard: t.Expr, var: t.Var, step: int) -> Iterator[t.Expr]:
+    for value, op in filter(None, map(as_comparison, conjuncts(guard))):
+        factor = value.coefficient(var)
+        rest = value - Polynomial.of(var) * factor
+        if abs(factor) != 1 or var in walk(*rest.atoms()):
+            continue
+        if op == "/=":
+            yield (rest * -factor).to_expr()
+        elif op == ">=" and factor * step < 0:
+            yield ((rest + 1) * -factor).to_expr()
