@@ -1,0 +1,203 @@
+"""What one round of a loop reads, tests and writes, and the same for the round that visited index `k`."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple, TypeVar, cast
+
+from pestc.algebra.build import TRUE, ZERO, compare, conj, conjuncts, negation, plus
+from pestc.algebra.polynomial import Polynomial, collected, difference, key_of
+from pestc.algebra.simplify import simplify
+from pestc.infer.loops.phrasing import literals_in
+from pestc.infer.loops.shape import Counter, Path, Shape
+from pestc.syntax import tree as t
+from pestc.syntax.walk import rebuild, substitute, type_of, walk
+
+E = TypeVar("E", bound=t.Expr)
+
+_MOST_CASES = 8
+
+
+class Sweep(NamedTuple):
+    """The finished rounds, told apart by the index that each of them visited."""
+
+    counters: Mapping[t.Var | t.Pre | t.AtLoop, t.Expr]  # their values in the round that visited the index
+    low: t.Expr
+    high: t.Expr
+    visits: t.Expr  # which indices of the range are visited, if the loop strides
+
+    def at_index(self, expr: t.Expr) -> t.Expr:
+        return tidied(substitute(expr, self.counters))
+
+
+class Case(NamedTuple):
+    """A value that something takes in the rounds that meet the conditions."""
+
+    conditions: tuple[t.Expr, ...]
+    value: t.Expr
+
+
+class Write(NamedTuple):
+    """One place in an array, and what a round leaves there on the paths that store to it."""
+
+    array: t.Var
+    index: t.Expr
+    cases: tuple[Case, ...]
+    always: bool  # every path stores to it
+
+
+class Round:
+    def __init__(self, shape: Shape) -> None:
+        self.shape = shape
+        self.paths = [
+            Path(
+                tuple(part for test in path.conditions for part in conjuncts(_resolved(test))),
+                {var: _resolved(value) for var, value in path.updates.items()},
+            )
+            for path in shape.paths
+        ]
+        effects = [value for path in self.paths for value in path.updates.values()]
+        conditions = [shape.guard, *(test for path in self.paths for test in path.conditions)]
+        choices = [node.condition for node in walk(*effects) if isinstance(node, t.Conditional)]
+        flags = [value for value in effects if type_of(value) is t.Type.BOOL]
+        self.tests = self._sayable(
+            part for test in conditions + choices + flags for part in literals_in(test)
+        )
+        self.reads = self._sayable(reads_in(*conditions, *effects))
+        self.writes = [
+            write for var in shape.changed.values() if var.type is t.Type.ARRAY for write in self._writes(var)
+        ]
+
+    def cases_of(self, term: t.Expr) -> list[Case]:
+        """The values that a round may leave in a variable or a cell."""
+        return [
+            case
+            for path in self.paths
+            for case in split(Case(path.conditions, _resolved(self.shape.after(path, term))))
+        ]
+
+    def sweep(self, index: t.Expr, k: t.Var) -> Sweep | None:
+        """For an index that is linear in counters which move together."""
+        shape, value = self.shape, Polynomial.of(index)
+        moving = [atom for atom in value.atoms() if shape.moves(atom)]
+        used = [counter for counter in shape.counters if counter.var in moving]
+        together = len(used) == 1 or all(counter.steady for counter in used)
+        stride = sum(value.coefficient(counter.var) * counter.step for counter in used)
+        if not stride or not together or len(used) < len(moving):
+            return None
+        first = collected(shape.on_arrival(index))
+        distance = difference(k, first) * (1 if stride > 0 else -1)
+        movers = [counter for counter in shape.counters if counter.steady] if used[0].steady else used
+        counters = {counter.var: _after(counter, distance, abs(stride)) for counter in movers}
+        if len(used) == 1 and abs(factor := value.coefficient(used[0].var)) == 1:
+            rest = value - Polynomial.of(used[0].var) * factor
+            counters[used[0].var] = ((Polynomial.of(k) - rest) * factor).to_expr()
+        visits = compare(t.Divide("%", distance.to_expr(), t.Int(abs(stride))), "=", ZERO)
+        low, high = (first, index) if stride > 0 else (plus(index, 1), plus(first, 1))
+        return Sweep(dict(counters.items()), low, high, visits if abs(stride) > 1 else TRUE)
+
+    def sweep_over(self, exprs: Iterable[t.Expr], k: t.Var) -> Sweep | None:
+        """Along the plainest moving index that the expressions read, or else along a counter."""
+        indices = sorted((read.index for read in reads_in(*exprs)), key=lambda e: len(Polynomial.of(e).terms))
+        sweeps = (self.sweep(e, k) for e in (*indices, *(counter.var for counter in self.shape.counters)))
+        return min(filter(None, sweeps), key=lambda sweep: sweep.visits != TRUE, default=None)
+
+    def _sayable(self, exprs: Iterable[E]) -> list[E]:
+        return distinct(filter(self.shape.can_say, exprs))
+
+    def _writes(self, array: t.Var) -> Iterator[Write]:
+        places: dict[t.Expr, list[Case]] = {}
+        ways = self.cases_of(array)
+        appended = {_growth(way.value) for way in ways}
+        for way in ways:
+            for index, value in dict(_stores(way.value, self._end_of(array, appended))).items():
+                places.setdefault(index, []).append(Case(way.conditions, value))
+        for index, cases in places.items():
+            yield Write(array, index, tuple(cases), len(cases) == len(ways))
+
+    def _end_of(self, array: t.Var, appended: set[int]) -> t.Expr:
+        """The array's length, in terms of a counter if it grows by the same amount in every round."""
+        for counter in self.shape.counters:
+            if len(appended) == 1 and counter.steady and abs(counter.step) == 1:
+                rounds = difference(counter.var, counter.start) * counter.step
+                return (
+                    Polynomial.of(simplify(self.shape.on_arrival(t.Length(array)))) + rounds * min(appended)
+                ).to_expr()
+        return t.Length(array)
+
+
+def _after(counter: Counter, distance: Polynomial, stride: int) -> t.Expr:
+    """The counter's value when an index that moves by `stride` has gone `distance`."""
+    if counter.step % stride == 0:
+        moved = distance * (counter.step // stride)
+    else:
+        moved = Polynomial.of(t.Divide("/", distance.to_expr(), t.Int(stride))) * counter.step
+    return (moved + Polynomial.of(counter.start)).to_expr()
+
+
+def _stores(array: t.Expr, end: t.Expr) -> Iterator[tuple[t.Expr, t.Expr]]:
+    """The indices and values that were stored or appended, oldest first."""
+    match array:
+        case t.Update(before, index, value):
+            yield from _stores(before, end)
+            yield collected(index), value
+        case t.Concat(before, t.ArrayLiteral(items)):
+            yield from _stores(before, end)
+            yield from ((plus(end, _growth(before) + n), item) for n, item in enumerate(items))
+
+
+def _growth(array: t.Expr) -> int:
+    match array:
+        case t.Update(before):
+            return _growth(before)
+        case t.Concat(before, t.ArrayLiteral(items)):
+            return _growth(before) + len(items)
+        case _:
+            return 0
+
+
+def split(case: Case, most: int = _MOST_CASES) -> Iterator[Case]:
+    """One case for each arm of the conditionals at the top of the value."""
+    if most > 1 and isinstance(case.value, t.Conditional):
+        test = case.value.condition
+        for taken, value in ((test, case.value.then), (negation(test), case.value.otherwise)):
+            yield from split(Case((*case.conditions, *conjuncts(taken)), value), most // 2)
+    else:
+        yield case
+
+
+def joined(cases: Iterable[Case], otherwise: t.Expr | None = None) -> t.Expr:
+    """The cases as one conditional value. With no `otherwise` they are taken to be all there are."""
+    others = list(cases)
+    value = otherwise or others.pop().value
+    for case in reversed(others):
+        value = t.Conditional(conj(case.conditions), case.value, value)
+    return simplify(value) if others else value
+
+
+def _resolved(expr: t.Expr) -> t.Expr:
+    """Without reads of what the round itself has just stored."""
+    if isinstance(expr, t.Index) and isinstance(expr.array, t.Update | t.Concat | t.Conditional):
+        return simplify(expr)
+    return rebuild(expr, _resolved)
+
+
+def tidied(expr: t.Expr) -> t.Expr:
+    """With like terms gathered in each sum."""
+    expr = rebuild(expr, tidied)
+    return collected(expr) if isinstance(expr, t.Arith) and expr.op != "*" else expr
+
+
+def replaced(expr: t.Expr, changes: Mapping[t.Expr, t.Expr]) -> t.Expr:
+    """With whole subexpressions exchanged, the outermost first."""
+    return changes.get(expr) or rebuild(expr, lambda child: replaced(child, changes))
+
+
+def reads_in(*exprs: t.Expr) -> list[t.Index]:
+    return [node for node in walk(*exprs) if isinstance(node, t.Index)]
+
+
+def parts_of(*exprs: t.Expr) -> Iterator[t.Expr]:
+    return cast("Iterator[t.Expr]", walk(*exprs))
+
+
+def distinct(exprs: Iterable[E]) -> list[E]:
+    return list({key_of(expr): expr for expr in exprs}.values())
