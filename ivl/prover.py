@@ -17,7 +17,18 @@ from ivl.solvers.portfolio import Portfolio
 from ivl.solvers.wire import Query, Reply
 from ivl.terms import FALSE, Term
 
-Failure = Literal["countermodel", "unknown", "timeout", "crashed", "missing", "disagreement"]
+Failure = Literal[
+    "countermodel", "likely countermodel", "unknown", "timeout", "crashed", "missing", "disagreement"
+]
+REASONS: dict[Failure, str] = {
+    "countermodel": "annotations too weak",
+    "likely countermodel": "annotations too weak, or beyond the solvers",
+    "unknown": "time-out: the solvers gave up",
+    "timeout": "time-out",
+    "crashed": "a solver crashed",
+    "missing": "no solver is available",
+    "disagreement": "the solvers disagree",
+}
 
 # How many lemmas a query may have at each depth. The deeper ones are for queries that are still small.
 _LEMMAS = (0, 4000, 3000, 1200, 400)
@@ -46,7 +57,9 @@ class Prover:
         definitions: Mapping[Term, Term] | None = None,
     ) -> None:
         self.portfolio = portfolio
-        normaliser = Normaliser(functions or {}, definitions or {})
+        normaliser = Normaliser(
+            {} if functions is None else functions, {} if definitions is None else definitions
+        )
         self.normal = normaliser.normal
         self._theory = Theory(normaliser)
         self._linear = Encoding()
@@ -102,12 +115,16 @@ class Prover:
             _, reply = self._ask(facts, [a.disj(*wanted)], wanted)
             if reply.status == "unsat":
                 break
-            newly = {n for n, value in zip(asked, reply.values, strict=False) if value is not False} or set(asked)
+            newly = {n for n, value in zip(asked, reply.values, strict=False) if value is not False} or set(
+                asked
+            )
             broken += newly
             asked = [n for n in asked if n not in newly]
         return sorted(broken)
 
-    def _ask(self, facts: Sequence[Term], extra: Sequence[Term] = (), wanted: Sequence[Term] = ()) -> tuple[str | None, Reply]:
+    def _ask(
+        self, facts: Sequence[Term], extra: Sequence[Term] = (), wanted: Sequence[Term] = ()
+    ) -> tuple[str | None, Reply]:
         """The first solver's answer; the next one's if that one fails."""
         encoding = self._linear
         work = self.portfolio.timeout * _THOROUGH_SHARE
@@ -126,7 +143,9 @@ class Prover:
         grounding = Grounding(self._theory, roots, products=True)
         grounding.deepen(1, _LEMMAS[1])
         grounding.deepen(2, _LEMMAS[-1])
-        query = Query(self._nonlinear.all([*roots, *grounding.lemmas]), work=self.portfolio.timeout * _QUICK_SHARE)
+        query = Query(
+            self._nonlinear.all([*roots, *grounding.lemmas]), work=self.portfolio.timeout * _QUICK_SHARE
+        )
         for name in self.portfolio.general:
             reply = self.portfolio.ask(name, self._nonlinear.table, False, query)
             if reply.status not in ("missing", "crashed"):
@@ -157,7 +176,9 @@ class Prover:
                 return Answer(None, "disagreement") if Reply("sat") in replies else Answer(name)
             replies.append(reply)
         ranking = ("sat", "timeout", "unknown", "crashed", "missing")
-        return Answer(None, _failure(min(replies, key=lambda r: ranking.index(r.status), default=Reply("missing"))))
+        return Answer(
+            None, _failure(min(replies, key=lambda r: ranking.index(r.status), default=Reply("missing")))
+        )
 
     def model(self, facts: Sequence[Term], wanted: Sequence[Term], depth: int = 2) -> list[Any] | None:
         """Values of scalar terms that seem to meet the facts. They are a guess until they are run."""
@@ -169,7 +190,9 @@ class Prover:
         _, reply = self._ask(everything, (), wanted)
         if reply.status == "sat" and grounding.is_nonlinear:
             encoding = self._nonlinear
-            query = Query(encoding.all(everything), (), encoding.all(wanted), self.portfolio.timeout * _QUICK_SHARE)
+            query = Query(
+                encoding.all(everything), (), encoding.all(wanted), self.portfolio.timeout * _QUICK_SHARE
+            )
             for name in self.portfolio.general[:1]:
                 exact = self.portfolio.ask(name, encoding.table, False, query)
                 reply = exact if exact.status in ("sat", "unsat") else reply

@@ -7,7 +7,7 @@ quotient by zero is some unknown integer.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from enum import IntEnum, auto
 from itertools import count
 from typing import Any, TypeAlias
@@ -227,13 +227,13 @@ def substitute(term: Term, values: Mapping[Term, Term], make: Maker = with_args)
     return visit(term)
 
 
-def subterms(roots: Iterable[Term]) -> Iterator[Term]:
+def subterms(roots: Iterable[Term], skip: Container[Term] = ()) -> Iterator[Term]:
     """Each distinct term under the roots, from left to right, before its arguments."""
     seen: set[Term] = set()
     stack = list(roots)[::-1]
     while stack:
         term = stack.pop()
-        if term not in seen:
+        if term not in seen and term not in skip:
             seen.add(term)
             yield term
             stack += term.args[::-1]

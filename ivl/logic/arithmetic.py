@@ -88,7 +88,8 @@ def mul(left: Term, right: Term, cases: int = _MAX_CASES) -> Term:
         # A product of cases hides what each case would cancel.
         condition = choice.args[0]
         then, otherwise = [
-            mul(_in_case(left, condition, side), _in_case(right, condition, side), cases - 1) for side in (1, 2)
+            mul(_in_case(left, condition, side), _in_case(right, condition, side), cases - 1)
+            for side in (1, 2)
         ]
         return ite(condition, then, otherwise)
     degree = max(len(factors(x)) for x in xs) + max(len(factors(y)) for y in ys)
@@ -113,7 +114,9 @@ def div(left: Term, right: Term) -> Term:
         return div(scale(left, -1), scale(right, -1))
     divisor = right.data
     constant, monomials = parts(left)
-    whole = from_parts(constant // divisor, {m: c // divisor for m, c in monomials.items() if c % divisor == 0})
+    whole = from_parts(
+        constant // divisor, {m: c // divisor for m, c in monomials.items() if c % divisor == 0}
+    )
     rest = from_parts(constant % divisor, {m: c for m, c in monomials.items() if c % divisor})
     return whole if rest.op is _INT else add(whole, node(Op.DIV, rest, right))
 

@@ -130,7 +130,9 @@ class Axioms:
         def all_in(source: Term, target: Term) -> Term:
             def is_found(k: Term) -> Term:
                 wanted = self._cell(source, k)
-                return negate(over(Op.FORALL, ZERO, length(target), lambda j: negate(eq(self._cell(target, j), wanted))))
+                return negate(
+                    over(Op.FORALL, ZERO, length(target), lambda j: negate(eq(self._cell(target, j), wanted)))
+                )
 
             return over(Op.FORALL, ZERO, length(source), is_found)
 
@@ -143,7 +145,12 @@ class Axioms:
             summand = substitute(at(total, k), {self._cell(side, k): cell}, remake)
             if k not in subterms([summand]):
                 totals = [
-                    over(total.op, ZERO, length(x), lambda j: substitute(summand, {cell: self._cell(x, j)}, remake))  # noqa: B023
+                    over(
+                        total.op,
+                        ZERO,
+                        length(x),
+                        lambda j: substitute(summand, {cell: self._cell(x, j)}, remake),
+                    )  # noqa: B023
                     for x in permutation.args
                 ]
                 return imply(permutation, eq(*totals))
@@ -176,7 +183,10 @@ class Axioms:
         array, value = count.args
         if array.op is Op.TABLE:
             return eq(count, over(Op.SUM, *array.args[:2], lambda k: ite(eq(at(array, k), value), ONE, ZERO)))
-        return eq(count, over(Op.SUM, ZERO, length(array), lambda k: ite(eq(self._cell(array, k), value), ONE, ZERO)))
+        return eq(
+            count,
+            over(Op.SUM, ZERO, length(array), lambda k: ite(eq(self._cell(array, k), value), ONE, ZERO)),
+        )
 
     # Sums and products
 
@@ -195,7 +205,9 @@ class Axioms:
 
     def first_term(self, total: Term) -> Term:
         low, high, _ = total.args
-        return imply(lt(low, high), eq(total, _join(total, at(total, low), _between(total, shift(low, 1), high))))
+        return imply(
+            lt(low, high), eq(total, _join(total, at(total, low), _between(total, shift(low, 1), high)))
+        )
 
     def split(self, total: Term, middle: Term) -> Term:
         low, high, _ = total.args
@@ -250,7 +262,9 @@ class Axioms:
         for floor, ceiling in [(least, most)] if scaled else [(c, c) for c in map(integer, (-1, 0, 1))]:
             facts.append(imply(le(floor, least), le(add(mul(floor, others), most), total)))
             facts.append(imply(le(most, ceiling), le(total, add(mul(ceiling, others), least))))
-        facts.append(over(Op.FORALL, low, high, lambda k: conj(le(least, at(total, k)), le(at(total, k), most))))
+        facts.append(
+            over(Op.FORALL, low, high, lambda k: conj(le(least, at(total, k)), le(at(total, k), most)))
+        )
         return imply(lt(low, high), *facts)
 
     def product_signs(self, total: Term) -> Term:

@@ -3,7 +3,20 @@
 from collections.abc import Mapping
 
 from ivl.program import Function
-from ivl.terms import BINDERS, TRUE, ZERO, Op, Term, bind, both, implies, instantiate, node, substitute, within
+from ivl.terms import (
+    BINDERS,
+    TRUE,
+    ZERO,
+    Op,
+    Term,
+    bind,
+    both,
+    implies,
+    instantiate,
+    node,
+    substitute,
+    within,
+)
 
 
 def defined(function: Function, functions: Mapping[str, Function]) -> Term:

@@ -125,7 +125,9 @@ class Grounding:
                 self._now(cost, axioms.same_length, atom)
                 self._later(quantifier_cost + 1, axioms.same_members, atom)
                 self._pair("permutation", atom, quantifier_cost, "value", axioms.same_occurrences, step=0)
-                self._pair("permutation", atom, quantifier_cost, "total", axioms.same_total, step=0, record=False)
+                self._pair(
+                    "permutation", atom, quantifier_cost, "total", axioms.same_total, step=0, record=False
+                )
         if sign & _NEGATIVE:
             if atom.op is _FORALL:
                 self._add((axioms.counterexample, atom), cost, quantifier_cost)
@@ -135,7 +137,9 @@ class Grounding:
                 self._now(cost, axioms.different_occurrences, atom)
                 self._later(cost + 1, axioms.unequal_arrays, node(_EQ, *atom.args), step=0)
 
-    def _pair(self, kind: str, term: Term, cost: int, other_kind: str, rule: Rule, *, step: int, record: bool = True) -> None:
+    def _pair(
+        self, kind: str, term: Term, cost: int, other_kind: str, rule: Rule, *, step: int, record: bool = True
+    ) -> None:
         """Schedules `rule` for `term` with each term of the other kind, a permutation always first."""
         for other, other_cost in self._met[other_kind]:
             pair = (term, other) if kind == "permutation" else (other, term)
@@ -248,7 +252,9 @@ class Grounding:
             others = self._met[call.data, position]
             if array.sort is Sort.ARRAY and all(array is not other for other, _ in others):
                 for other, other_cost in others[:3]:
-                    self._later(cost + other_cost + 1, self._axioms.unequal_arrays, node(_EQ, array, other), step=0)
+                    self._later(
+                        cost + other_cost + 1, self._axioms.unequal_arrays, node(_EQ, array, other), step=0
+                    )
                 others.append((array, cost))
 
     def _meet_total(self, total: Term, cost: int) -> None:

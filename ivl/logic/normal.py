@@ -95,7 +95,8 @@ def _is_convex(term: Term, hole: Term) -> bool:
     for part in a.conjuncts(term):
         atom = part.args[0] if part.op is Op.NOT else part
         if part.hole >= hole.hole and not (
-            atom.op is Op.NONNEGATIVE and all(m is hole or m.hole < hole.hole for m in a.parts(atom.args[0])[1])
+            atom.op is Op.NONNEGATIVE
+            and all(m is hole or m.hole < hole.hole for m in a.parts(atom.args[0])[1])
         ):
             return False
     return True
@@ -183,7 +184,9 @@ class Normaliser:
                 return self.cell(args[0], index)
             case Op.CONCAT:
                 size = length(args[0], self._lengths)
-                return a.ite(a.lt(index, size), self.cell(args[0], index), self.cell(args[1], a.sub(index, size)))
+                return a.ite(
+                    a.lt(index, size), self.cell(args[0], index), self.cell(args[1], a.sub(index, size))
+                )
             case Op.LIST:
                 result = args[-1] if args else ZERO
                 for position in reversed(range(len(args) - 1)):

@@ -196,7 +196,11 @@ class Z3(Adapter):
 
     def _values(self, formulas: Sequence[Any]) -> tuple[Any, ...]:
         model = self.solver.z3.model() if formulas else None
-        values = [model.eval(self.solver.converter.convert(f), True) for f in formulas] if model is not None else []
+        values = (
+            [model.eval(self.solver.converter.convert(f), True) for f in formulas]
+            if model is not None
+            else []
+        )
         return tuple([self._plain(value) for value in values])
 
     def _plain(self, value: Any) -> Any:

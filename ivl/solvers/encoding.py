@@ -70,7 +70,9 @@ class Encoding:
             case Op.MUL if self.products:
                 return self._node("*", *self.all(args))
             case Op.FORALL:
-                return self._forall(term) if self.quantifiers else self._function(term, "forall", (), Sort.BOOL)
+                return (
+                    self._forall(term) if self.quantifiers else self._function(term, "forall", (), Sort.BOOL)
+                )
             case Op.SUM:
                 return self._total(term)
             case Op.PRODUCT | Op.TABLE:
@@ -105,7 +107,9 @@ class Encoding:
         self._bound += 1
         k = variable(f"q!{self._bound}")
         low, high, _ = term.args
-        return self._node("forall", self.encode(k), self.encode(a.imply(a.in_range(low, k, high), at(term, k))))
+        return self._node(
+            "forall", self.encode(k), self.encode(a.imply(a.in_range(low, k, high), at(term, k)))
+        )
 
     def _total(self, term: Term) -> int:
         """A difference of two running totals, so that sums over adjoining ranges add up unaided."""

@@ -37,7 +37,9 @@ class Portfolio:
         """Those that take products and quantifiers."""
         return [name for name in self.names if name not in _LINEAR_ONLY]
 
-    def ask(self, name: str, table: list[Node], linear: bool, query: Query, seconds: float | None = None) -> Reply:
+    def ask(
+        self, name: str, table: list[Node], linear: bool, query: Query, seconds: float | None = None
+    ) -> Reply:
         """`table` only grows; the process is sent just the nodes that it lacks."""
         try:
             with process.borrowed(name) as solver:

@@ -27,7 +27,9 @@ def command(name: str) -> list[str]:
 class SolverProcess:
     def __init__(self, name: str) -> None:
         pipe = subprocess.PIPE
-        self._child = subprocess.Popen(command(name), bufsize=0, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+        self._child = subprocess.Popen(
+            command(name), bufsize=0, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL
+        )
         assert self._child.stdin and self._child.stdout
         self._requests, self._replies = self._child.stdin, self._child.stdout
         if sys.platform != "win32":

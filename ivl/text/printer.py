@@ -44,7 +44,9 @@ def _term(term: Term, bound: tuple[str, ...]) -> tuple[str, int]:
         case Op.VAR:
             return show_name(term.data), TIGHTEST
         case Op.BOUND | Op.HOLE:
-            return bound[-1 - term.data] if op is Op.BOUND and term.data < len(bound) else f"?{term.data}", TIGHTEST
+            return bound[-1 - term.data] if op is Op.BOUND and term.data < len(
+                bound
+            ) else f"?{term.data}", TIGHTEST
         case Op.NEG | Op.NOT:
             return ("-" if op is Op.NEG else "!") + show(args[0], TIGHTEST), UNARY_LEVEL
         case Op.ITE:
@@ -64,7 +66,9 @@ def _term(term: Term, bound: tuple[str, ...]) -> tuple[str, int]:
         for m, c in zip(args, term.data[1:], strict=True)
     ]
     parts += [str(term.data[0])] if term.data[0] else []
-    return parts[0] + "".join(f" - {part[1:]}" if part[0] == "-" else f" + {part}" for part in parts[1:]), _SUM
+    return parts[0] + "".join(
+        f" - {part[1:]}" if part[0] == "-" else f" + {part}" for part in parts[1:]
+    ), _SUM
 
 
 def _binder(term: Term, bound: tuple[str, ...]) -> tuple[str, int]:
@@ -135,7 +139,11 @@ def _statement(stmt: p.Stmt) -> Iterator[str]:
         case p.Scope() | p.Map() | p.While():
             if isinstance(stmt, p.While):
                 yield from _loop_header(stmt)
-            yield f"map {show_term(stmt.position)} in {show_term(stmt.target)} {{" if isinstance(stmt, p.Map) else "{"
+            yield (
+                f"map {show_term(stmt.position)} in {show_term(stmt.target)} {{"
+                if isinstance(stmt, p.Map)
+                else "{"
+            )
             yield from _block(stmt.body)
             yield "}"
         case _:
@@ -175,5 +183,8 @@ def _procedure_lines(procedure: p.Procedure) -> Iterator[str]:
 
 
 def show_program(program: p.Program) -> str:
-    parts = [*map(function_lines, program.functions.values()), *map(_procedure_lines, program.procedures.values())]
+    parts = [
+        *map(function_lines, program.functions.values()),
+        *map(_procedure_lines, program.procedures.values()),
+    ]
     return "\n".join("".join(f"{line}\n" for line in lines) for lines in parts)

@@ -1,0 +1,114 @@
+"""The verification of one procedure, step by step, so that a caller can act between the steps."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ivl import program as p
+from ivl.library import Decided, Library
+from ivl.prover import Answer, Prover
+from ivl.solvers.portfolio import Portfolio
+from ivl.terms import FALSE, TRUE, Op, Sort, Term, integer, node
+from ivl.vc.passive import State
+from ivl.vc.wp import Conditions, Obligation, weakest_precondition
+
+_CELLS_SHOWN = (3, 8)
+
+
+class Session:
+    """Its procedure may be loaded again with other candidates and variants, but nothing else changed."""
+
+    def __init__(self, library: Library, portfolio: Portfolio) -> None:
+        self._library = library
+        self._functions = dict(library.program.functions)
+        self._definitions: dict[Term, Term] = {}
+        self.prover = Prover(portfolio, self._functions, self._definitions)
+
+    def load(self, procedure: p.Procedure, decided: Decided) -> Conditions:
+        conditions = weakest_precondition(self._library.passive(procedure, decided))
+        # The prover remembers what each name stands for.
+        for name, value in conditions.definitions.items():
+            if self._definitions.setdefault(name, value) is not value:
+                raise ValueError(f"{name.data} has changed its meaning")
+        for function in conditions.functions.values():
+            if self._functions.setdefault(function.name, function) != function:
+                raise ValueError(f"{function.name} has changed its meaning")
+        return conditions
+
+    def decide_candidates(self, procedure: p.Procedure, decided: Decided) -> dict[p.Label, bool]:
+        """`decided`, and Houdini's word on each other candidate."""
+        loops = [stmt for stmt in p.statements_in(procedure.body) if isinstance(stmt, p.While)]
+        guesses = [c.label for loop in loops for c in loop.candidates if c.label not in decided]
+        if not guesses:
+            return dict(decided)
+        from ivl.houdini import houdini
+
+        return {**decided, **houdini(self.prover, self.load(procedure, decided).obligations, guesses)}
+
+    def prove(self, obligation: Obligation) -> Answer:
+        return self.prover.prove(obligation.context, obligation.goal)
+
+    def insist(self, failed: Sequence[tuple[Obligation, Answer]], jobs: int) -> list[Answer]:
+        """Puts what the quick means left to the general solvers, `jobs` obligations at a time."""
+        prover = self.prover
+        queries = {
+            n: prover.hard_query(obligation.context, obligation.goal)
+            for n, (obligation, answer) in enumerate(failed)
+            if prover.portfolio.general
+            and not (
+                answer.failure == "countermodel" and prover.is_exact(obligation.context, obligation.goal)
+            )
+        }
+        if jobs > 1 and len(queries) > 1:
+            from concurrent.futures import ThreadPoolExecutor
+
+            # Each thread only waits for a solver's process.
+            pool = ThreadPoolExecutor(jobs)
+            try:
+                settled = list(pool.map(prover.settle, queries.values()))
+            finally:
+                pool.shutdown(wait=False, cancel_futures=True)
+        else:
+            settled = [prover.settle(query) for query in queries.values()]
+        later = dict(zip(queries, settled, strict=True))
+        return [_combined(first, later.get(n)) for n, (_, first) in enumerate(failed)]
+
+    def is_contradictory(self, fact: Term) -> bool:
+        return fact is not TRUE and self.prover.prove(fact, FALSE, depth=2).solver is not None
+
+    def unreachable(self, conditions: Conditions) -> list[p.Label]:
+        dead = self.prover.sift(TRUE, [node(Op.NOT, context) for _, context in conditions.places], depth=0)
+        return [label for (label, _), is_dead in zip(conditions.places, dead, strict=True) if is_dead]
+
+    def example(self, obligation: Obligation, states: Sequence[State]) -> list[dict[str, Any]] | None:
+        """Small values for each state's variables under which the obligation seems to fail."""
+        values = list(dict.fromkeys(value for state in states for value in state.values()))
+        arrays = [value for value in values if value.sort is Sort.ARRAY]
+        for most in _CELLS_SHOWN:
+            parts = {value: [value] for value in values} | {
+                array: [node(Op.LENGTH, array), *[node(Op.SELECT, array, integer(n)) for n in range(most)]]
+                for array in arrays
+            }
+            wanted = [term for terms in parts.values() for term in terms]
+            short = [node(Op.LE, node(Op.LENGTH, array), integer(most)) for array in arrays]
+            model = self.prover.model([obligation.context, node(Op.NOT, obligation.goal), *short], wanted)
+            if model is not None:
+                found = dict(zip(wanted, model, strict=True))
+                plain = {
+                    value: _value(value.sort, [found[t] for t in terms]) for value, terms in parts.items()
+                }
+                return [{name.data: plain[value] for name, value in state.items()} for state in states]
+        return None
+
+
+def _value(sort: Sort, parts: list[Any]) -> Any:
+    first, *cells = [part or 0 for part in parts]
+    return tuple(cells[:first]) if sort is Sort.ARRAY else bool(first) if sort is Sort.BOOL else first
+
+
+def _combined(first: Answer, second: Answer | None) -> Answer:
+    """A countermodel of the instances says more than a general solver that gave up."""
+    if second is None or (first.failure == "countermodel" and second.failure in ("missing", "crashed")):
+        return first
+    if first.failure == "countermodel" and second.failure == "unknown":
+        return Answer(None, "likely countermodel")
+    return second

@@ -1,0 +1,77 @@
+"""Replaces each loop by one arbitrary round.
+
+    while g invariant I decreases v { S }
+
+becomes
+
+    assert I; havoc what S assigns; assume I;
+    if g { var old := v; assert v > 0; S; assert I; assert v < old; assume false }
+"""
+
+from collections.abc import Iterator, Mapping
+
+from ivl import program as p
+from ivl.effects import Effects
+from ivl.terms import FALSE, TRUE, ZERO, Op, Sort, Term, both, implies, node, variable
+
+ON_ENTRY, AFTER_ROUND = "on arrival at the loop", "after a round"
+
+
+def switch_of(label: p.Label) -> Term:
+    """True while Houdini still believes the candidate."""
+    return variable(f"kept!{label.kind}!{label.line}!{label.number}", Sort.BOOL)
+
+
+def cut_loops(procedure: p.Procedure, effects: Effects, decided: Mapping[p.Label, bool]) -> p.Procedure:
+    """`decided` says which candidates are proved already and which are dropped."""
+
+    def block(stmts: p.Block) -> p.Block:
+        return tuple([statement(stmt) for stmt in stmts])
+
+    def statement(stmt: p.Stmt) -> p.Stmt:
+        match stmt:
+            case p.If():
+                return p.If(stmt.condition, block(stmt.then), block(stmt.otherwise))
+            case p.Scope() | p.Map():
+                return stmt._replace(body=block(stmt.body))
+            case p.While():
+                return p.Scope(tuple(one_round(stmt, block(stmt.body))))
+        return stmt
+
+    def one_round(loop: p.While, body: p.Block) -> Iterator[p.Stmt]:
+        guesses = [c for c in loop.candidates if c.label not in decided]
+        checks = [*loop.invariants, *[p.Assert(c.label, c.term, assumed=False) for c in guesses]]
+        yield from _at(ON_ENTRY, checks)
+        yield from (p.Havoc(target, keeps) for target, keeps in effects.of_block(loop.body).items())
+        yield from (p.Assume(c.term) for c in loop.invariants if isinstance(c, p.Assume) or c.assumed)
+        yield from (p.Assume(c.term) for c in loop.candidates if decided.get(c.label))
+        yield from (p.Assume(implies(switch_of(c.label), c.term)) for c in guesses)
+        yield from loop.guard_claims
+        before: list[p.Stmt] = [*loop.variant_claims]
+        after = _at(AFTER_ROUND, [*checks, *loop.variant_claims])
+        for n, variant in enumerate(loop.variants):
+            name = f"variant.{variant.label.line}.{variant.label.number or 0}.{n}"
+            olds = [variable(f"{name}.{place}") for place in range(len(variant.terms))]
+            before += [
+                p.Assign(old, term, declares=True) for old, term in zip(olds, variant.terms, strict=True)
+            ]
+            if len(olds) == 1 and variant.assumed:
+                before.append(p.Assert(variant.label, node(Op.GT, olds[0], ZERO), moment="before a round"))
+            after.append(p.Assert(variant.label, _falls(variant.terms, olds), False, AFTER_ROUND))
+        yield p.If(loop.guard, (*before, p.Scope(body), *after, p.Assume(FALSE)))
+
+    return procedure._replace(body=block(procedure.body))
+
+
+def _at(moment: str, claims: list[p.Claim]) -> list[p.Claim]:
+    return [claim._replace(moment=moment) if isinstance(claim, p.Assert) else claim for claim in claims]
+
+
+def _falls(news: tuple[Term, ...], olds: list[Term]) -> Term:
+    """One part falls from above 0, and no earlier part rises."""
+    falls, steady = FALSE, TRUE
+    for new, old in zip(news, olds, strict=True):
+        here = both(steady, node(Op.GT, old, ZERO), node(Op.LT, new, old))
+        falls = here if falls is FALSE else node(Op.OR, falls, here)
+        steady = both(steady, node(Op.LE, new, old))
+    return falls

@@ -1,0 +1,216 @@
+"""Removes assignments and calls from a procedure without loops, by naming each value once.
+
+    if c { x := x + 1 }  assert x > 0
+
+becomes
+
+    if c#0 { let x#1 := x#0 + 1 }  let x#2 := if c#0 then x#1 else x#0  assert x#2 > 0
+
+Inside a `map`, a name is a function of the position, so that one pass describes every position.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
+
+from ivl import program as p
+from ivl.effects import Effects
+from ivl.terms import FALSE, ZERO, Op, Sort, Term, apply, bind, node, substitute, variable, with_args
+
+State: TypeAlias = Mapping[Term, Term]  # each variable's current value
+
+
+class Let(NamedTuple):
+    name: Term
+    value: Term
+
+
+class Goal(NamedTuple):
+    claim: p.Assert
+    state: State
+    round_start: State | None  # at the head of the innermost loop that it lies in
+
+
+class Branch(NamedTuple):
+    condition: Term
+    then: Steps
+    otherwise: Steps
+
+
+class Each(NamedTuple):
+    position: Term
+    size: Term
+    body: Steps
+
+
+Step: TypeAlias = Let | Goal | p.Assume | p.Reachable | Branch | Each
+Steps: TypeAlias = Sequence[Step]
+
+
+class Passive(NamedTuple):
+    name: str
+    entry: Steps  # from the precondition
+    body: Steps
+    initial: State
+    final: State
+
+
+class Summary(NamedTuple):
+    """What a body establishes, in terms of `x@pre`. Each name with a `#` is some unknown value."""
+
+    outputs: Mapping[Term, Term]
+    facts: tuple[Term, ...]
+
+
+def passify(
+    procedure: p.Procedure, program: p.Program, effects: Effects, summary_of: Callable[[str], Summary]
+) -> Passive:
+    passifier = _Passifier(program, effects, summary_of)
+    state = {param: passifier.fresh(param.data, param.sort) for param in procedure.params}
+    initial = dict(state)
+    state |= {p.on_entry(param): value for param, value in initial.items()}
+    premises = [p.Assume(c.term) if isinstance(c, p.Assert) and c.assumed else c for c in procedure.requires]
+    entry = passifier.block(premises, state)
+    body = passifier.block((p.Scope(procedure.body), *procedure.ensures), state)
+    return Passive(procedure.name, entry, body, initial, state)
+
+
+class _Passifier:
+    def __init__(self, program: p.Program, effects: Effects, summary_of: Callable[[str], Summary]) -> None:
+        self._program, self._effects, self._summary_of = program, effects, summary_of
+        self._versions: Counter[str] = Counter()
+        self._positions: tuple[Term, ...] = ()
+        self._round_start: State | None = None
+
+    def _new_name(self, name: str) -> str:
+        base = name.partition("#")[0]
+        self._versions[base] += 1
+        return f"{base}#{self._versions[base] - 1}"
+
+    def fresh(self, name: str, sort: Sort) -> Term:
+        name = self._new_name(name)
+        return apply(name, self._positions, sort) if self._positions else variable(name, sort)
+
+    def block(self, stmts: Sequence[p.Stmt], state: dict[Term, Term]) -> list[Step]:
+        steps: list[Step] = []
+        for stmt in stmts:
+            self._statement(stmt, state, steps)
+        for stmt in stmts:
+            if isinstance(stmt, p.Assign) and stmt.declares:
+                del state[stmt.target]
+        return steps
+
+    def _assign(self, target: Term, value: Term, state: dict[Term, Term], steps: list[Step]) -> None:
+        state[target] = self.fresh(target.data, target.sort)
+        steps.append(Let(state[target], value))
+
+    def _havoc(self, target: Term, keeps_length: bool, state: dict[Term, Term], steps: list[Step]) -> None:
+        unknown = self.fresh(target.data, target.sort)
+        if keeps_length:
+            self._assign(target, node(Op.REFILL, unknown, state[target]), state, steps)
+        else:
+            state[target] = unknown
+
+    def _claim(self, claim: p.Claim, values: State, state: State) -> Step:
+        term = substitute(claim.term, values)
+        if isinstance(claim, p.Assume):
+            return p.Assume(term)
+        return Goal(claim._replace(term=term), dict(state), self._round_start)
+
+    def _statement(self, stmt: p.Stmt, state: dict[Term, Term], steps: list[Step]) -> None:
+        match stmt:
+            case p.Assert() | p.Assume():
+                steps.append(self._claim(stmt, state, state))
+            case p.Reachable():
+                steps.append(stmt)
+            case p.Assign():
+                self._assign(stmt.target, substitute(stmt.value, state), state, steps)
+            case p.Store():
+                self._assign(stmt.target, substitute(node(Op.STORE, *stmt), state), state, steps)
+            case p.Havoc():
+                self._havoc(stmt.target, stmt.keeps_length, state, steps)
+            case p.Scope():
+                steps += self.block(stmt.body, state)
+            case p.If():
+                self._branch(stmt, state, steps)
+            case p.Map():
+                self._map(stmt, state, steps)
+            case p.Call():
+                self._call(stmt, state, steps)
+            case _:
+                raise ValueError("loops must be cut first")
+
+    def _branch(self, stmt: p.If, state: dict[Term, Term], steps: list[Step]) -> None:
+        condition = substitute(stmt.condition, state)
+        is_round = stmt.then[-1:] == (p.Assume(FALSE),)
+        outer = self._round_start
+        if is_round:
+            self._round_start = dict(state)
+        taken = dict(state)
+        then = self.block(stmt.then, taken)
+        self._round_start = outer
+        steps.append(Branch(condition, then, self.block(stmt.otherwise, state)))
+        if not is_round:
+            for target, value in list(state.items()):
+                if taken[target] is not value:
+                    self._assign(target, node(Op.ITE, condition, taken[target], value), state, steps)
+
+    def _map(self, stmt: p.Map, state: dict[Term, Term], steps: list[Step]) -> None:
+        position = variable(self._new_name(stmt.position.data))
+        inner = state | {stmt.position: position}
+        self._positions += (position,)
+        body = self.block(stmt.body, inner)
+        self._positions = self._positions[:-1]
+        old = state[stmt.target]
+        size = node(Op.LENGTH, old)
+        steps.append(Each(position, size, body))
+        if inner[stmt.target] is not old:
+            cell = node(Op.SELECT, inner[stmt.target], position)
+            cells = bind(Op.TABLE, stmt.position.data, ZERO, size, lambda k: substitute(cell, {position: k}))
+            self._assign(stmt.target, node(Op.REFILL, cells, old), state, steps)
+
+    def _call(self, call: p.Call, state: dict[Term, Term], steps: list[Step]) -> None:
+        callee = self._program.procedures[call.name]
+        values = {param: substitute(arg, state) for param, arg in zip(callee.params, call.args, strict=True)}
+        values |= {p.on_entry(param): value for param, value in values.items()}
+        for claim in callee.requires:
+            if isinstance(claim, p.Assume):
+                steps.append(self._claim(claim, values, state))
+            elif claim.assumed:
+                steps.append(self._claim(p.Assert(call.label, claim.term), values, state))
+        summary = self._instance(self._summary_of(call.name), values)
+        writes = self._effects.of_procedure(call.name)
+        for param, arg in zip(callee.params, call.args, strict=True):
+            if param in writes:
+                if param in summary.outputs:
+                    self._assign(arg, summary.outputs[param], state, steps)
+                else:
+                    self._havoc(arg, writes[param], state, steps)
+                values[param] = state[arg]
+        steps += [p.Assume(fact) for fact in summary.facts]
+        steps += [
+            p.Assume(substitute(c.term, values))
+            for c in callee.ensures
+            if isinstance(c, p.Assume) or c.assumed
+        ]
+
+    def _instance(self, summary: Summary, values: State) -> Summary:
+        """The summary at one call: with its arguments, and with unknowns of its own."""
+        done = dict(values)
+        names: dict[str, str] = {}
+
+        def visit(term: Term) -> Term:
+            if term not in done:
+                args = [visit(arg) for arg in term.args]
+                if term.op in (Op.VAR, Op.APPLY) and "#" in term.data:
+                    if term.data not in names:
+                        names[term.data] = self._new_name(term.data)
+                    name, args = names[term.data], [*self._positions, *args]
+                    done[term] = apply(name, args, term.sort) if args else variable(name, term.sort)
+                else:
+                    done[term] = with_args(term, args) if args else term
+            return done[term]
+
+        return Summary({k: visit(v) for k, v in summary.outputs.items()}, tuple(map(visit, summary.facts)))

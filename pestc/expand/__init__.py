@@ -1,0 +1,1 @@
+"""What `for`, `map` and `find` mean to the verifier, one construct to a module."""

@@ -1,0 +1,153 @@
+"""The checks inside an expression, in the order that they run, and what passing them establishes.
+
+    i < |A| && A[i] > 0      gives      assert i < |A| ==> 0 <= i && i < |A|
+
+An unproved check is assumed afterwards only because it runs, so each claim says exactly what the
+run does: no more than that, and no sooner.
+"""
+
+from collections.abc import Sequence
+
+from ivl.program import Assert, Assume, Claim, Label
+from ivl.terms import TRUE, ZERO, Op, Term, abstract, bind, both, implies, new_hole, node, within
+from pestc.lower.values import Bindings, links, range_of, value
+from pestc.syntax import tree as t
+from pestc.syntax.walk import children
+
+
+def label_of(check: t.Check | None) -> Label:
+    assert check, "an expression that runs has its checks"
+    return Label(check.kind, check.span.line, check.number)
+
+
+def in_bounds(check: t.Check | None, array: Term, index: Term) -> Assert:
+    return Assert(label_of(check), within(ZERO, index, node(Op.LENGTH, array)))
+
+
+def parameters(function: t.Function, args: Sequence[Term]) -> dict[str, Term]:
+    pairs = list(zip(function.params, args, strict=True))
+    return {name: arg for param, arg in pairs for name in (param.name, f"{param.name}@pre")}
+
+
+class Claims:
+    def __init__(self, program: t.Program, owner: t.Definition) -> None:
+        self._functions, self._owner = program.functions, owner
+
+    def of(self, expr: t.Expr, bound: Bindings) -> list[Claim]:
+        match expr:
+            case t.Var() | t.Int() | t.Pre():
+                return []
+            case t.Logic(op="&&" | "=>" | "||"):
+                right = self._only_if(expr.left, expr.op != "||", self.of(expr.right, bound), bound)
+                return self.of(expr.left, bound) + right
+            case t.Conditional():
+                then = self._only_if(expr.condition, True, self.of(expr.then, bound), bound)
+                otherwise = self._only_if(expr.condition, False, self.of(expr.otherwise, bound), bound)
+                return self.of(expr.condition, bound) + then + otherwise
+            case t.Compare():
+                claims = []
+                for n, operand in enumerate(expr.operands):
+                    inner = self.of(operand, bound)
+                    claims += (
+                        _guarded(both(*links(expr, bound)[: n - 1]), inner) if inner and n > 1 else inner
+                    )
+                return claims
+            case t.Quantifier() | t.Aggregate():
+                low, high = range_of(expr, bound)
+                stops_on = expr.kind == "exists" if isinstance(expr, t.Quantifier) else None
+                rounds = self.of_rounds(expr.var, low, high, expr.body, bound, stops_on)
+                return self.of(expr.low, bound) + self.of(expr.high, bound) + rounds
+        operands: list[t.Expr] = children(expr)  # type: ignore[assignment]
+        claims = [claim for operand in operands for claim in self.of(operand, bound)]
+        match expr:
+            case t.Index() | t.Update():
+                claims.append(in_bounds(expr.check, value(expr.array, bound), value(expr.index, bound)))
+            case t.Divide():
+                claims.append(Assert(label_of(expr.check), node(Op.NE, value(expr.right, bound), ZERO)))
+            case t.Apply():
+                claims += self._of_call(expr, bound)
+        return claims
+
+    def of_condition(self, expr: t.Expr, bound: Bindings, label: Label | None) -> list[Claim]:
+        """Evaluates a condition and goes on only if it holds. With no label that is not for us to prove."""
+        holds = value(expr, bound)
+        own = Assert(label, holds) if label else Assume(holds)
+        return [*self.of(expr, bound), own, *self._once_true(expr, bound)]
+
+    def of_rounds(
+        self, var: str, low: Term, high: Term, body: t.Expr, bound: Bindings, stops_on: bool | None
+    ) -> list[Claim]:
+        """The body's claims for each value that is reached; `stops_on` is the result that ends the search.
+
+        Rounds interleave their checks, so one may rely on earlier ones of its own round only.
+        """
+        k = new_hole()
+        inner = self.of(body, {**bound, var: k})
+        if not inner:
+            return []
+        reached = TRUE
+        if stops_on is not None:
+            reached = bind(
+                Op.FORALL, var, low, k, lambda j: _is(value(body, {**bound, var: j}), not stops_on)
+            )
+        claims: list[Claim] = []
+        passed = TRUE
+        for claim in inner:
+            if isinstance(claim, Assert):
+                goal = implies(reached, implies(passed, claim.term))
+                claims.append(
+                    Assert(claim.label, node(Op.FORALL, low, high, abstract(goal, k), data=var), False)
+                )
+            if isinstance(claim, Assume) or claim.assumed:
+                passed = both(passed, claim.term)
+        return claims + (_for_all(var, k, low, high, inner) if stops_on is None else [])
+
+    def _once_true(self, expr: t.Expr, bound: Bindings) -> list[Claim]:
+        """A `forall` that came out true did not stop early, so all its rounds have passed."""
+        if isinstance(expr, t.Logic) and expr.op == "&&":
+            return self._once_true(expr.left, bound) + self._once_true(expr.right, bound)
+        if isinstance(expr, t.Quantifier) and expr.kind == "forall":
+            k = new_hole()
+            return _for_all(expr.var, k, *range_of(expr, bound), self.of(expr.body, {**bound, expr.var: k}))
+        return []
+
+    def _only_if(self, test: t.Expr, outcome: bool, claims: list[Claim], bound: Bindings) -> list[Claim]:
+        return _guarded(_is(value(test, bound), outcome), claims) if claims else []
+
+    def _of_call(self, call: t.Apply, bound: Bindings) -> list[Claim]:
+        function = self._functions[call.name]
+        given = parameters(function, [value(arg, bound) for arg in call.args])
+        claims: list[Claim] = [Assert(label_of(call.check), value(c.expr, given)) for c in function.requires]
+        if function.name == self._owner.name and function.variant:
+            mine, lower = value(function.variant.expr, {}), value(function.variant.expr, given)
+            claims.append(
+                Assert(
+                    label_of(function.variant.check), both(node(Op.GT, mine, ZERO), node(Op.LT, lower, mine))
+                )
+            )
+        returned = {**given, "result": value(call, bound)}
+        return claims + [Assume(value(clause.expr, returned)) for clause in function.ensures]
+
+
+def _is(term: Term, outcome: bool) -> Term:
+    return term if outcome else node(Op.NOT, term)
+
+
+def _guarded(condition: Term, claims: list[Claim]) -> list[Claim]:
+    return [claim._replace(term=implies(condition, claim.term)) for claim in claims]
+
+
+def _for_all(var: str, k: Term, low: Term, high: Term, inner: list[Claim]) -> list[Claim]:
+    """What every round established, short of conditional checks, which cost more than they tell."""
+    facts = [
+        claim.term
+        for claim in inner
+        if (isinstance(claim, Assume) and claim.term.op is not Op.FORALL)
+        or (
+            isinstance(claim, Assert)
+            and claim.assumed
+            and not claim.term.quantified
+            and claim.term.op is not Op.IMPLIES
+        )
+    ]
+    return [Assume(node(Op.FORALL, low, high, abstract(fact, k), data=var)) for fact in dict.fromkeys(facts)]

@@ -1,0 +1,81 @@
+"""The value of an expression as a term. It is the run-time value whenever evaluation succeeds."""
+
+from collections.abc import Mapping
+from typing import TypeAlias, assert_never
+
+from ivl.terms import ONE, Op, Sort, Term, apply, bind, boolean, both, integer, node, variable
+from pestc.syntax import tree as t
+
+# Terms for bound variables and, in a callee's clauses, for parameters. Any other name is itself.
+Bindings: TypeAlias = Mapping[str, Term]
+
+SORTS = {t.Type.INT: Sort.INT, t.Type.BOOL: Sort.BOOL, t.Type.ARRAY: Sort.ARRAY}
+OPS = {
+    **{"+": Op.ADD, "-": Op.SUB, "*": Op.MUL, "/": Op.DIV, "%": Op.MOD},
+    **{"&&": Op.AND, "||": Op.OR, "=>": Op.IMPLIES, "<=>": Op.EQ},
+    **{"=": Op.EQ, "/=": Op.NE, "<": Op.LT, "<=": Op.LE, ">": Op.GT, ">=": Op.GE},
+    **{"abs": Op.ABS, "min": Op.MIN, "max": Op.MAX, "permutation": Op.PERMUTATION},
+    **{"forall": Op.FORALL, "exists": Op.EXISTS},
+    **{"sum": Op.SUM, "product": Op.PRODUCT, "count": Op.COUNT, "array": Op.TABLE},
+}
+
+
+def variable_of(var: t.Var | t.Param) -> Term:
+    return variable(var.name, SORTS[var.type])
+
+
+def value(expr: t.Expr, bound: Bindings) -> Term:
+    match expr:
+        case t.Var():
+            return bound.get(expr.name) or variable_of(expr)
+        case t.Int():
+            return integer(expr.value) if expr.value >= 0 else node(Op.NEG, integer(-expr.value))
+        case t.Arith() | t.Divide() | t.Logic():
+            return node(OPS[expr.op], value(expr.left, bound), value(expr.right, bound))
+        case t.Compare():
+            return both(*links(expr, bound))
+        case t.Index():
+            return node(Op.SELECT, value(expr.array, bound), value(expr.index, bound))
+        case t.Length():
+            return node(Op.LENGTH, value(expr.array, bound))
+        case t.Pre():
+            return bound.get(f"{expr.name}@pre") or variable(f"{expr.name}@pre", SORTS[expr.type])
+        case t.AtLoop():
+            return variable(f"{expr.name}@loop{expr.loop + 1}", SORTS[expr.type])
+        case t.Bool():
+            return boolean(expr.value)
+        case t.Negate() | t.Not():
+            return node(Op.NEG if isinstance(expr, t.Negate) else Op.NOT, value(expr.operand, bound))
+        case t.Quantifier() | t.Aggregate():
+            low, high = range_of(expr, bound)
+            return bind(
+                OPS[expr.kind], expr.var, low, high, lambda k: value(expr.body, {**bound, expr.var: k})
+            )
+        case t.Conditional():
+            return node(Op.ITE, *[value(part, bound) for part in (expr.condition, expr.then, expr.otherwise)])
+        case t.Update():
+            return node(Op.STORE, *[value(part, bound) for part in (expr.array, expr.index, expr.value)])
+        case t.Concat():
+            return node(Op.CONCAT, value(expr.left, bound), value(expr.right, bound))
+        case t.ArrayLiteral():
+            return node(Op.LIST, *[value(item, bound) for item in expr.items])
+        case t.Builtin():
+            return node(OPS[expr.name], *[value(arg, bound) for arg in expr.args])
+        case t.Apply():
+            return apply(expr.name, [value(arg, bound) for arg in expr.args], SORTS[expr.type])
+        case _:
+            assert_never(expr)
+
+
+def links(chain: t.Compare, bound: Bindings) -> list[Term]:
+    operands = [value(operand, bound) for operand in chain.operands]
+    return [node(OPS[op], operands[n], operands[n + 1]) for n, op in enumerate(chain.ops)]
+
+
+def range_of(binder: t.Quantifier | t.Aggregate, bound: Bindings) -> tuple[Term, Term]:
+    """Its first value, and the one past its last."""
+    low, high = value(binder.low, bound), value(binder.high, bound)
+    if isinstance(binder, t.Quantifier):
+        low = node(Op.ADD, low, ONE) if binder.skips_low else low
+        high = node(Op.ADD, high, ONE) if binder.takes_high else high
+    return low, high

@@ -1,0 +1,111 @@
+"""Says why a check that no input was found to fail is still not proved."""
+
+from collections.abc import Mapping
+
+from ivl.prover import REASONS
+from ivl.vc.cut import AFTER_ROUND, ON_ENTRY
+from ivl.vc.wp import Obligation
+from pestc.refute.explain import why_false
+from pestc.refute.wording import show_value
+from pestc.run.machine import Undefined
+from pestc.syntax import tree as t
+from pestc.syntax.printer import show
+from pestc.syntax.walk import loops_in, walk
+from pestc.verdict import Value, Verdict
+from pestc.verify.workbench import Workbench
+
+_MOST_VARIABLES, _MOST_HINTS = 10, 6
+_ADVICE = {
+    "timeout": "raise --timeout, or add an `assert` that states a step of the argument",
+    "unknown": "raise --timeout, or add an `assert` that states a step of the argument",
+    "crashed": "try another --solver",
+    "missing": "install pestc again, or choose another --solver",
+    "disagreement": "one of the solvers is at fault; the check still runs",
+}
+
+
+def explain(bench: Workbench, check: t.Check) -> Verdict:
+    obligation, answer = bench.failures[check][0]
+    assert answer.failure
+    place = next(n for n in walk(bench.definition) if isinstance(n, t.Checked) and n.check == check)
+    if isinstance(place, t.While):
+        return _no_variant(bench, check)
+    reason = REASONS[answer.failure]
+    if answer.failure in _ADVICE:
+        return Verdict("unproved", reason=reason, help=_ADVICE[answer.failure])
+    condition = (
+        place.expr
+        if isinstance(place, t.Clause)
+        else place.condition
+        if isinstance(place, t.Assert)
+        else None
+    )
+    subject = f"`{show(condition)}`" if condition else "it"
+    notes = [f"{subject} does not follow from what is known {obligation.moment or 'here'}"]
+    label = ""
+    states = bench.session.example(obligation, [obligation.state, obligation.round_start or obligation.state])
+    if states:
+        state, start = states
+        if obligation.moment == AFTER_ROUND:
+            notes.append(f"nothing rules out a round from {_shown(start, bench)}")
+            notes.append(f"which ends with {_shown(state, bench, unlike=start)}")
+        else:
+            notes.append(f"nothing rules out {_shown(state, bench)}")
+        label = _label(bench, condition, state) if check.kind != "variant" else ""
+    notes += ["no input was found that really fails it", *_found(bench)]
+    return Verdict(
+        "unproved", reason=reason, label=label, notes=tuple(notes), help=_advice(bench, obligation)
+    )
+
+
+def _no_variant(bench: Workbench, check: t.Check) -> Verdict:
+    endless = bench.refuter.endless_note(check)
+    return Verdict(
+        "unproved",
+        reason="no variant was found" if bench.options.infer else "the loop has no variant",
+        notes=(endless,) if endless else (),
+        help="add `:#` with a number that is above 0 and falls in each round, or `:# *` to waive termination",
+    )
+
+
+def _label(bench: Workbench, condition: t.Expr | None, state: dict[str, Value]) -> str:
+    try:
+        if condition and not bench.machine.evaluator(condition)(state):
+            return "in that state, " + why_false(bench.machine, condition, state)
+    except (Undefined, KeyError):
+        pass  # a model is only a guess, and may not even be a state
+    return ""
+
+
+def _shown(state: Mapping[str, Value], bench: Workbench, unlike: Mapping[str, Value] | None = None) -> str:
+    written = {f"{n.name}@pre" for n in walk(bench.definition) if isinstance(n, t.Pre)}
+    names = [name for name in state if name in written or not set(name) & set("@.")]
+    changed = [name for name in names if unlike is None or unlike.get(name) != state[name]]
+    return (
+        ", ".join(f"{name} = {show_value(state[name])}" for name in changed[-_MOST_VARIABLES:]) or "no change"
+    )
+
+
+def _found(bench: Workbench) -> list[str]:
+    notes = []
+    for number, hints in sorted(bench.hints.items()):
+        if hints.invariants:
+            # Those with a quantifier say the most.
+            telling = sorted(
+                hints.invariants, key=lambda e: not any(isinstance(n, t.Quantifier) for n in walk(e))
+            )
+            more = len(telling) - _MOST_HINTS
+            listed = "; ".join(f"`{show(e)}`" for e in telling[:_MOST_HINTS])
+            notes.append(
+                f"found for loop {number + 1}: {listed}" + (f"; and {more} more" if more > 0 else "")
+            )
+    return notes
+
+
+def _advice(bench: Workbench, obligation: Obligation) -> str:
+    if loops_in(bench.definition) and (obligation.moment != ON_ENTRY or obligation.round_start):
+        more = ", or raise --effort" if bench.options.infer and bench.exhausted else ""
+        return f"add an invariant (`:?!`) that rules out that state{more}"
+    if any(isinstance(n, t.Call | t.Apply) for n in walk(bench.definition)):
+        return "strengthen the `:!` of what it calls, or its own `:?`"
+    return "strengthen the annotations before it"

@@ -1,0 +1,80 @@
+"""Verifies a program's definitions one at a time, each after those that it calls."""
+
+from ivl import program as p
+from ivl.library import Library
+from pestc.diagnostics import Diagnostic
+from pestc.lower.claims import label_of
+from pestc.lower.definitions import lower_checks, lower_function
+from pestc.options import Options
+from pestc.syntax import tree as t
+from pestc.syntax.walk import callees_of, checks_in, loops_in
+from pestc.verdict import Verdict
+from pestc.verify.outcome import Outcome
+from pestc.verify.vacuity import impossible_precondition, unreachable_code
+from pestc.verify.workbench import Workbench, all_kept, proposals_for
+
+
+class Verifier:
+    def __init__(self, program: t.Program, options: Options) -> None:
+        self.program, self.options = program, options
+        self.library = Library(p.Program({}, {}))
+        self._outcomes: dict[str, Outcome] = {}
+        self._total: set[str] = set()  # functions that return, whenever their `:?` holds
+
+    def verify(self, name: str) -> Outcome:
+        definition = self.program[name]
+        if isinstance(definition, t.Function):
+            self.library.program.functions[name] = lower_function(definition, is_total=False)
+        bench = Workbench(self.program, definition, self.library, self.options)
+        diagnostics: list[Diagnostic] = impossible_precondition(bench)
+        if diagnostics:
+            for check in bench.checks:
+                bench.verdicts.setdefault(
+                    check, Verdict("unproved", reason="no input meets the precondition")
+                )
+        elif bench.open_checks():
+            from pestc.verify.pursuit import pursue
+
+            pursue(bench)
+        if not diagnostics and all(v.status in ("proved", "expected") for v in bench.verdicts.values()):
+            diagnostics = unreachable_code(bench)
+        verdicts = {check.number: bench.verdicts[check] for check in bench.checks}
+        outcome = Outcome(verdicts, bench.hints, tuple(diagnostics), bench.portfolio.repeatable)
+        self._settle(definition, outcome, bench.lowered.procedure)
+        return outcome
+
+    def learn(self, name: str, outcome: Outcome) -> None:
+        definition = self.program[name]
+        lowered = lower_checks(self.program, definition, self.options.infer, proposals_for(outcome.hints))
+        self._settle(definition, outcome, lowered.procedure)
+
+    def _settle(self, definition: t.Definition, outcome: Outcome, procedure: p.Procedure) -> None:
+        name, checks = definition.name, checks_in(definition)
+        self._outcomes[name] = outcome
+        proved = {label_of(check) for check in checks if outcome.verdicts[check.number].status == "proved"}
+        self.library.settle(procedure, all_kept(proposals_for(outcome.hints)), proved)
+        if isinstance(definition, t.Function):
+            if len(proved) == len(checks) and self._total.issuperset(set(callees_of(definition)) - {name}):
+                self._total.add(name)
+            self.library.program.functions[name] = lower_function(definition, name in self._total)
+
+    def dump(self, stage: str) -> str:
+        """The whole program at one of `ivl`'s stages, with all that was inferred left to be proved again."""
+        from ivl.stages import show_stage
+
+        procedures = {}
+        for name, outcome in self._outcomes.items():
+            definition = self.program[name]
+            proposals = proposals_for(outcome.hints)
+            for loop in loops_in(definition):
+                if offered := proposals.get(loop.number):
+                    invariants = {
+                        label._replace(line=loop.span.line): e for label, e in offered.invariants.items()
+                    }
+                    variant = outcome.hints[loop.number].variant
+                    variants = (
+                        {label_of(loop.check): variant} if variant and isinstance(loop, t.While) else {}
+                    )
+                    proposals[loop.number] = offered._replace(invariants=invariants, variants=variants)
+            procedures[name] = lower_checks(self.program, definition, self.options.infer, proposals).procedure
+        return show_stage(p.Program(self.library.program.functions, procedures), stage)
