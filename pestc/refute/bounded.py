@@ -6,7 +6,7 @@ from functools import reduce
 from ivl.solvers.portfolio import Portfolio
 from pestc.refute.flow import Event
 from pestc.refute.folding import Truth
-from pestc.refute.solving import Solving
+from pestc.refute.solving import Allowance, Solving
 from pestc.refute.unrolling import Bounds, Unrolling
 from pestc.run.inputs import Dice
 from pestc.run.machine import Machine, Run
@@ -14,13 +14,12 @@ from pestc.run.state import Turn
 from pestc.run.trials import REPLAY_STEPS, Trials
 from pestc.syntax import tree as t
 
-# The bounds of each stage, and the work allowed to the solver for one question.
 _STAGES = (
-    (Bounds(length=2, rounds=3, work=12_000), 0.1),
-    (Bounds(length=4, rounds=5, work=24_000), 0.15),
-    (Bounds(length=6, rounds=8, work=64_000), 0.4),
-    (Bounds(length=8, rounds=24, work=24_000), 0.2),
-    (Bounds(length=16, rounds=64, work=16_000), 0.2),
+    (Bounds(length=2, rounds=3, work=12_000), Allowance(work=0.03, easy_nodes=1000)),
+    (Bounds(length=4, rounds=5, work=24_000), Allowance(work=0.05, easy_nodes=800)),
+    (Bounds(length=6, rounds=8, work=64_000), Allowance(work=0.3, easy_nodes=400, small_factors=True)),
+    (Bounds(length=8, rounds=24, work=24_000), Allowance(work=0.06, easy_nodes=60)),
+    (Bounds(length=16, rounds=128, work=12_000), Allowance(work=0.06, easy_nodes=60)),
 )
 _PROMISED_STAGE = 2  # arrays of up to 6 elements are always tried
 _LONGEST_ARRAY = 64
@@ -102,13 +101,13 @@ class BoundedSearch:
                 return
 
     def _deepening(self, stages: int | None = None) -> Iterator[tuple[int, Unrolling]]:
-        for stage, (bounds, work) in enumerate(_STAGES[:stages]):
+        for stage, (bounds, allowance) in enumerate(_STAGES[:stages]):
             if stage == len(self._stages):
                 longer = bounds._replace(length=bounds.length + self._extra_length)
                 unrolling = Unrolling(self._machine.program, self._name, longer)
-                self._stages.append((unrolling, Solving(unrolling, self._solvers, work)))
+                self._stages.append((unrolling, Solving(unrolling, self._solvers, allowance)))
             unrolling, solving = self._stages[stage]
             yield stage, unrolling
             too_hard = solving.gave_up or not unrolling.is_complete
-            if unrolling.is_exhaustive or (too_hard and stage >= _PROMISED_STAGE):
+            if (unrolling.is_exhaustive and not too_hard) or (too_hard and stage >= _PROMISED_STAGE):
                 return

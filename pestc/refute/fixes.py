@@ -19,6 +19,7 @@ from pestc.syntax.walk import rebuild, type_of, walk
 _TOGGLED: dict[t.Relation, t.Relation] = {"<": "<=", "<=": "<", ">": ">=", ">=": ">"}
 _MOST_EDITS = 48
 _FEWEST_INPUTS = 8
+_RARE = 12  # a failure that fewer than one input in so many shows is dodged by almost any edit
 _STEPS = 150_000
 
 
@@ -41,6 +42,8 @@ def help_for(machine: Machine, name: str, witness: Run, runs: Sequence[Run]) -> 
     guard = _separating_precondition(machine, definition, failing, passing)
     if guard is not None:
         return f"every failing input that was tried is ruled out by `:? {show(guard)}`"
+    if witness.failure.check and witness.failure.check.kind != "variant" and len(failing) * _RARE < len(runs):
+        return ""
     spent = 0
     for edit in islice(_edits(definition, witness.failure), _MOST_EDITS):
         edited = _edited(definition, edit)

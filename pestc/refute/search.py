@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 # So many inputs or so many steps, whichever is reached first.
 _FIRST_TRY = (72, 40_000)
 _SAMPLING = (216, 150_000)
-_LAST_TRY = (1200, 500_000)
+_LAST_TRY = (1200, 450_000)
+_SWEEP = (700, 300_000)
 # Steps for each run that was cut short, and for all of them; the second fits a loop of 100,000 rounds.
 _LONGER = (50_000, 200_000)
 _LONGEST = (1_000_000, 1_000_000)
@@ -75,6 +76,7 @@ class Refuter:
         if thorough:
             attempts += [
                 lambda: trials.extend(*_LAST_TRY),
+                lambda: trials.sweep(*_SWEEP),
                 lambda: trials.prolong(*_LONGER),
                 lambda: unroll(None),
                 lambda: trials.prolong(*_LONGEST),
@@ -87,9 +89,7 @@ class Refuter:
 
     def from_model(self, check: t.Check, arguments: Mapping[str, Value]) -> Verdict | None:
         """Runs a solver's guess. A parameter that it leaves out starts as 0, false or empty."""
-        blank: dict[t.Type, Value] = {t.Type.INT: 0, t.Type.BOOL: False, t.Type.ARRAY: ()}
-        args = tuple(arguments.get(param.name, blank[param.type]) for param in self._definition.params)
-        self._trials.attempt(args, REPLAY_STEPS)
+        self._trials.attempt(self._trials.complete(arguments), REPLAY_STEPS)
         return self._refuted([check]).get(check)
 
     def samples(self) -> Samples:

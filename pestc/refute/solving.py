@@ -1,46 +1,63 @@
 """Asks a solver for arguments that take an unrolled definition somewhere, within a repeatable budget."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from ivl.solvers.portfolio import Portfolio
-from ivl.solvers.wire import Node, Query
+from ivl.solvers.wire import Query, Reply
 from pestc.refute.cells import Cells
-from pestc.refute.folding import Folding, Number, Truth, Unknown
+from pestc.refute.folding import Number, Truth, Unknown
+from pestc.refute.queries import Question, cone, with_small_factors
 from pestc.refute.unrolling import Unrolling
 from pestc.run.state import Arguments
 from pestc.verdict import Value
 
-# Yices is the fastest by far but cannot count its work, so it gets only formulas that stay easy.
-_EASY_NODES = 1200
+_WITHOUT_CHOICE = 8  # times as many nodes count as easy when Yices is the only solver
+
+
+class Allowance(NamedTuple):
+    work: float  # for one question, in the solvers' own repeatable units
+    # Yices is the fastest by far but cannot count its work, so it gets only formulas that stay easy.
+    easy_nodes: int
+    small_factors: bool = False  # a question with products that stays open is asked again for small ones
 
 
 class Solving:
-    def __init__(self, unrolling: Unrolling, solvers: Portfolio, work: float) -> None:
+    def __init__(self, unrolling: Unrolling, solvers: Portfolio, allowance: Allowance) -> None:
         self.gave_up = False
         self._inputs = unrolling.inputs
         self._f = unrolling.folding
         self._solvers = solvers
-        self._work = work
+        self._allowance = allowance
 
     def arguments(self, *conditions: Truth) -> Arguments | None:
         if any(condition is False for condition in conditions):
             return None
         goals = [self._f.position(condition) for condition in conditions]
         wanted = [self._f.position(number) for value in self._inputs for number in _numbers(value)]
-        table, query = _cone(self._f, goals, wanted)
-        linear = not any(op == "*" and table[args[0]][0] != "int" for op, args, _ in table)
-        general = self._solvers.general
-        for name in self._solvers.names if linear and (len(table) <= _EASY_NODES or not general) else general:
-            reply = self._solvers.ask(name, table, linear, query._replace(work=self._work))
-            if reply.status == "sat":
-                values = iter(reply.values)
-                return tuple(_read(value, values) for value in self._inputs)
-            if reply.status == "unsat":
-                return None
+        question = cone(self._f, goals, wanted)
+        reply = self._ask(question)
+        self.gave_up |= reply.status not in ("sat", "unsat")
+        if (
+            reply.status == "unknown"
+            and not question.is_linear
+            and (self._allowance.small_factors or not self._solvers.general)
+        ):
+            reply = self._ask(with_small_factors(question))
+        if reply.status != "sat":
+            return None
+        values = iter(reply.values)
+        return tuple(_read(value, values) for value in self._inputs)
+
+    def _ask(self, question: Question) -> Reply:
+        (work, easy_nodes, _), linear, general = self._allowance, question.is_linear, self._solvers.general
+        easy = len(question.table) <= easy_nodes * (1 if general else _WITHOUT_CHOICE)
+        query = Query(question.facts, wanted=question.wanted, work=work)
+        for name in self._solvers.names if linear and easy else general:
+            reply = self._solvers.ask(name, question.table, linear, query)
             if reply.status not in ("missing", "crashed"):
-                break
-        self.gave_up = True
-        return None
+                return reply
+        return Reply("unknown")
 
     def pins(self, args: Arguments) -> list[Truth]:
         """For each length, cell and scalar, the condition that it is as in `args`."""
@@ -49,25 +66,6 @@ class Solving:
             values = (len(arg), *arg) if isinstance(arg, tuple) else (arg,)
             pins += [self._f.compare(n, "=", v) for n, v in zip(_numbers(unknown), values, strict=False)]
         return pins
-
-
-def _cone(f: Folding, goals: Sequence[int], wanted: Sequence[int]) -> tuple[list[Node], Query]:
-    """The query, with only the nodes and definitions that it depends on."""
-    facts = set(goals)
-    needed: set[int] = set()
-    stack = [*goals, *wanted]
-    while stack:
-        position = stack.pop()
-        if position not in needed:
-            needed.add(position)
-            definition = f.definitions.get(position, ())
-            facts.update(definition)
-            stack += (*f.table[position][1], *definition)
-    moved = {old: new for new, old in enumerate(sorted(needed))}
-    table = [
-        (op, tuple([moved[arg] for arg in args]), data) for op, args, data in map(f.table.__getitem__, moved)
-    ]
-    return table, Query(tuple(moved[fact] for fact in sorted(facts)), wanted=tuple(moved[n] for n in wanted))
 
 
 def _numbers(value: Number | Cells) -> Sequence[Number]:

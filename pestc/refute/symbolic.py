@@ -8,7 +8,7 @@ from pestc.refute import cells
 from pestc.refute.cells import Cells
 from pestc.refute.flow import Flow
 from pestc.refute.folding import Folding, Number, TooBig, Truth, interval
-from pestc.run.state import Frame, Turn, key_of
+from pestc.run.state import BLANK, Frame, Turn, key_of
 from pestc.syntax import tree as t
 from pestc.syntax.walk import type_of
 
@@ -234,5 +234,5 @@ class SymbolicExpressions:
 
 
 def _blank(expr: t.Expr) -> Number | Cells:
-    blanks: dict[t.Type, Number | Cells] = {t.Type.INT: 0, t.Type.BOOL: False, t.Type.ARRAY: Cells(0, ())}
-    return blanks[type_of(expr)]
+    blank = BLANK[type_of(expr)]
+    return Cells(0, ()) if isinstance(blank, tuple) else blank

@@ -52,7 +52,8 @@ class Unrolling:
     @property
     def is_exhaustive(self) -> bool:
         """No run is left out, so wider bounds would add nothing."""
-        return not self.flow.was_cut and not any(isinstance(value, Cells) for value in self.inputs)
+        has_arrays = any(isinstance(value, Cells) for value in self.inputs)
+        return self.is_complete and not self.flow.was_cut and not has_arrays
 
     def _unknown(self, kind: t.Type, capacity: int) -> Unknown | Cells:
         f = self._f

@@ -1,7 +1,9 @@
 """States seen at the heads of a procedure's loops. Every one is reachable, whatever came after it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import islice, zip_longest
 
+from pestc.run.inputs import Dice
 from pestc.run.machine import Run
 from pestc.run.recording import Visit
 from pestc.run.state import State
@@ -23,27 +25,20 @@ class Samples:
                     self.visits[visit.loop.number].append(visit)
 
     def states(self, loop: int) -> list[State]:
-        """Distinct states, mixed so that a false guess meets one that refutes it early."""
+        """Distinct states, so ordered that any prefix is a fair mix of runs, arrivals, exits and rounds."""
         if loop not in self._states:
-            visits = self.visits[loop]
-            distinct: dict[tuple[object, ...], State] = {}
+            dice = Dice(loop)
+            queues = [_telling_first(visit.states, dice) for visit in dice.shuffled(self.visits[loop])]
             # Visits take turns, so the cap costs the long ones their middles and none is left out.
-            turns = sorted(
-                (turn, number * 37 % len(visits), at, number)
-                for number, visit in enumerate(visits)
-                for turn, at in enumerate(_telling_first(len(visit.states)))
-            )
-            for *_, at, number in turns:
-                state = visits[number].states[at]
-                distinct.setdefault(tuple(state.values()), state)
-                if len(distinct) == _MOST_STATES:
-                    break
-            self._states[loop] = list(distinct.values())
+            turns = (state for turn in zip_longest(*queues) for state in turn if state is not None)
+            distinct = {tuple(state.values()): state for state in islice(turns, 2 * _MOST_STATES)}
+            self._states[loop] = list(distinct.values())[:_MOST_STATES]
         return self._states[loop]
 
 
-def _telling_first(count: int) -> list[int]:
-    """Positions in a visit: the middle, both ends, and then ever finer divisions."""
-    last = count - 1
-    ends = [last // 2, last, 0, min(1, last), max(last - 1, 0)] if count else []
-    return list(dict.fromkeys(ends + sorted(range(count), key=lambda at: -(at & -at))))
+def _telling_first(states: Sequence[State], dice: Dice) -> list[State]:
+    """The two ends and two other states in any order, then the rest."""
+    if len(states) <= 4:
+        return dice.shuffled(states)
+    inner = dice.shuffled(states[1:-1])
+    return dice.shuffled([states[0], states[-1], *inner[:2]]) + inner[2:]

@@ -14,6 +14,8 @@ Frame: TypeAlias = dict[str, Any]
 Code: TypeAlias = Callable[[Frame], Any]
 Repeated: TypeAlias = t.While | t.For | t.Map
 
+BLANK: dict[t.Type, Value] = {t.Type.INT: 0, t.Type.BOOL: False, t.Type.ARRAY: ()}
+
 
 def key_of(variable: t.Var | t.Pre | t.AtLoop) -> str:
     """The name under which a state holds the variable."""

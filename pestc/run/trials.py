@@ -1,19 +1,23 @@
 """Runs one definition on a repeatable stream of inputs that meet its precondition, and remembers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from itertools import product
 from typing import NamedTuple, TypeVar
 
 from pestc.run.inputs import Dice, Inputs, weight
 from pestc.run.machine import Machine, Run
 from pestc.run.repair import Repair
-from pestc.run.state import Arguments, Failure, State, Turn
+from pestc.run.state import BLANK, Arguments, Failure, State, Turn
+from pestc.sema.effects import Effects
 from pestc.syntax import tree as t
 from pestc.syntax.walk import substitute, walk
+from pestc.verdict import Value
 
 E = TypeVar("E", bound=t.Check | Turn)
 
 # Small inputs come first and often, as they make the best counterexamples.
 _SIZES = (0, 1, 2, 3, 1, 2, 4, 3, 5, 2, 6, 4, 7, 3, 8, 5, 1, 10, 4, 6, 12, 3, 5, 24)
+_LARGEST = 130
 REPLAY_STEPS = 400_000  # for an input that a solver has found
 _STEPS = 8_000
 _FEWEST_STEPS = 1_500
@@ -31,6 +35,8 @@ class Trials:
         self._names = [param.name for param in self._definition.params]
         self._dice = Dice(0)
         self.inputs = Inputs([p.type for p in self._definition.params], machine.constants(name), self._dice)
+        # A loop may count up to a constant of the program, one element at a time.
+        self._large_sizes = [_SIZES[-1], *(c for c in machine.constants(name) if _SIZES[-1] < c <= _LARGEST)]
         self._repair = Repair(machine, self._dice)
         self._requires = [clause.expr for clause in self._definition.requires]
         self._obstacles = _obstacles(self._definition)
@@ -79,6 +85,27 @@ class Trials:
                 self.attempt(run.args, steps)
         self._steps = spent
 
+    def sweep(self, inputs: int, steps: int) -> None:
+        """Runs every combination of small integers, nearest to 0 first, where there is little else to vary."""
+        definition = self._definition
+        is_function = isinstance(definition, t.Function)
+        used = self._names if is_function else Effects(self._machine.program).used_params(definition.name)
+        varied = [param.name for param in definition.params if param.name in used]
+        if not varied or any(
+            param.type is not t.Type.INT for param in definition.params if param.name in used
+        ):
+            return
+        values = range(int(inputs ** (1 / len(varied))))
+        lowest, limit = -(len(values) // 5), self._steps + steps
+        for numbers in sorted(product(range(lowest, lowest + len(values)), repeat=len(varied)), key=weight):
+            args = self.complete(dict(zip(varied, numbers, strict=True)))
+            if args not in self._seen and self._steps < limit:
+                self.attempt(args, _STEPS)
+
+    def complete(self, given: Mapping[str, Value]) -> Arguments:
+        """A parameter that is left out starts as 0, false or empty."""
+        return tuple(given.get(param.name, BLANK[param.type]) for param in self._definition.params)
+
     def explore(self, args: Arguments, count: int) -> None:
         """Runs inputs close to one that is hard to come by."""
         for _ in range(count):
@@ -91,7 +118,7 @@ class Trials:
         if self.returned and self._drawn > 12 and self._dice.chance(0.5 if scarce else 0.1):
             args = self.inputs.mutant(self._dice.pick(self.returned[-12:]))
         else:
-            args = self.inputs.fresh(_SIZES[self._drawn % len(_SIZES)])
+            args = self.inputs.fresh(self._size())
         self._drawn += 1
         for _ in range(_RETRIES):
             args = self._admitted(args)
@@ -101,6 +128,12 @@ class Trials:
             if failure is None or id(failure.node) not in self._obstacles:
                 return
             args = self._past(failure, args)
+
+    def _size(self) -> int:
+        size = _SIZES[self._drawn % len(_SIZES)]
+        if size == _SIZES[-1] and self._drawn > len(_SIZES):
+            return self._dice.pick(self._large_sizes) + self._dice.between(0, 3)
+        return size
 
     def _admitted(self, args: Arguments) -> Arguments:
         if not self._requires:
