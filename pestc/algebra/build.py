@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
+from pestc.algebra.memo import by_identity
 from pestc.syntax import tree as t
-from pestc.syntax.walk import children, substitute
+from pestc.syntax.walk import children, fresh_name, substitute
 
 TRUE, FALSE = t.Bool(True), t.Bool(False)
 ZERO, ONE = t.Int(0), t.Int(1)
@@ -49,6 +50,7 @@ def implies(premise: t.Expr, conclusion: t.Expr) -> t.Expr:
     return t.Logic("=>", premise, conclusion)
 
 
+@by_identity
 def negation(expr: t.Expr) -> t.Expr:
     """The opposite, with the `!` pushed inward. It evaluates the same operations as `expr`."""
     match expr:
@@ -133,6 +135,13 @@ def exists(var: str, low: t.Expr, high: t.Expr, body: t.Expr) -> t.Expr:
     return FALSE if body == FALSE else t.Quantifier("exists", var, low, high, body)
 
 
+def cell_by_cell(left: t.Expr, right: t.Expr) -> t.Expr:
+    """That two arrays are equal, said of their lengths and their cells."""
+    k = t.Var(fresh_name("k", names_in(left) | names_in(right)))
+    cells = forall(k.name, ZERO, t.Length(left), compare(t.Index(left, k), "=", t.Index(right, k)))
+    return conj((compare(t.Length(left), "=", t.Length(right)), cells))
+
+
 def half_open(quantifier: t.Quantifier) -> t.Quantifier:
     """The same quantifier with its range written `low <= var < high`."""
     if not (quantifier.skips_low or quantifier.takes_high):
@@ -150,10 +159,24 @@ def instance(binder: t.Quantifier | t.Aggregate, value: t.Expr) -> t.Expr:
     return binder.body if value == bound else substitute(binder.body, {bound: value})
 
 
+@by_identity
 def size(node: t.Node) -> int:
     return 1 + sum(map(size, children(node)))
 
 
+@by_identity
+def names_in(expr: t.Node) -> frozenset[str]:
+    """The names of its free variables."""
+    match expr:
+        case t.Var(name):
+            return frozenset((name,))
+        case t.Quantifier() | t.Aggregate():
+            return names_in(expr.low) | names_in(expr.high) | (names_in(expr.body) - {expr.var})
+        case _:
+            return frozenset().union(*map(names_in, children(expr)))
+
+
+@by_identity
 def is_total(expr: t.Node) -> bool:
     """Whether evaluation succeeds in every state, judging by form alone."""
     match expr:

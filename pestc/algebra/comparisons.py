@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pestc.algebra import build
 from pestc.algebra.facts import is_numeric
 from pestc.algebra.linear import rows_of, tightened
+from pestc.algebra.memo import by_identity
 from pestc.algebra.polynomial import Polynomial
 from pestc.syntax import tree as t
 
@@ -42,6 +43,7 @@ def tidy_comparison(left: t.Expr, op: t.Relation, right: t.Expr) -> t.Compare:
     return build.compare(first.to_expr(), op, second.to_expr())
 
 
+@by_identity
 def row_of(expr: t.Expr) -> Polynomial | None:
     """For an inequality, the polynomial that it says is at least 0."""
     if isinstance(expr, t.Compare) and is_numeric(expr) and expr.ops[0] in _RESTATED:

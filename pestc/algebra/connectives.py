@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
 from pestc.algebra import build
-from pestc.algebra.comparisons import chained, row_of
+from pestc.algebra.comparisons import chained, row_of, tidy_comparison
 from pestc.algebra.facts import Facts, alternatives
+from pestc.algebra.polynomial import Polynomial
 from pestc.syntax import tree as t
-from pestc.syntax.walk import free_variables
 
 Simplify: TypeAlias = Callable[[t.Expr, Facts], t.Expr]
 
@@ -20,27 +20,29 @@ REACH = 6  # how many earlier conjuncts a new one is tried against
 def all_of(parts: Iterable[t.Expr], facts: Facts, simplify: Simplify) -> t.Expr:
     kept: list[t.Expr] = []
     known = facts
+    latest: t.Expr = build.TRUE
     for part in parts:
-        for piece in build.conjuncts(simplify(part, known)):
-            if piece == build.FALSE:
-                return piece
+        known = known.assuming(latest)
+        latest = simplify(part, known)
+        if latest == build.FALSE:
+            return latest
+        for piece in build.conjuncts(latest):
             absorb(kept, piece, facts)
-            known = known.assuming(piece)
     return build.conj(chained(kept))
 
 
 def absorb(kept: list[t.Expr], new: t.Expr, facts: Facts) -> None:
     """Adds a conjunct, in the place of the first earlier one that it makes needless."""
-    names = free_variables(new).keys()
+    names = build.names_in(new)
     start = max(0, len(kept) - REACH)
-    related = [n for n in range(start, len(kept)) if not names.isdisjoint(free_variables(kept[n]))]
+    related = [n for n in range(start, len(kept)) if not names.isdisjoint(build.names_in(kept[n]))]
     needless: list[int] = []
-    if related:
-        knowing, total, row = facts.assuming(new), build.is_total(new), row_of(new)
-        for n in related:
-            same_operations = row and (old := row_of(kept[n])) and (old - row).is_constant
-            if (total or same_operations) and knowing.shows(kept[n]):
-                needless.append(n)
+    if row := row_of(new):  # the same operations run whatever the constant is
+        parallel = ((n, old) for n in related if (old := row_of(kept[n])) and old.differs_by_constant(row))
+        needless = [n for n, old in parallel if old.constant >= row.constant]
+    if related and build.is_total(new) and not isinstance(new, t.Logic):
+        knowing = facts.assuming(new)
+        needless = [n for n in related if n in needless or knowing.shows(kept[n])]
     for n in reversed(needless):
         del kept[n]
     kept.insert(needless[0] if needless else len(kept), new)
@@ -79,6 +81,9 @@ def guarded(premise: t.Expr, conclusion: t.Expr, facts: Facts) -> t.Expr:
         for inner in build.conjuncts(conclusion.left):
             absorb(premises, inner, facts)
         conclusion = conclusion.right
+    before, after = row_of(premises[-1]), row_of(conclusion)
+    if before and after and before - after == Polynomial.of(1):
+        return guarded(build.conj(premises[:-1]), tidy_comparison(before.to_expr(), "/=", build.ZERO), facts)
     wanted = build.conjuncts(conclusion)
     otherwise = facts.assuming(build.negation(premises[-1]))
     free = [part for part in wanted if _holds_harmlessly(part, otherwise)]

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 from pestc.algebra.polynomial import Atom, Monomial, Polynomial, difference
 from pestc.syntax import tree as t
 
-MOST_ROWS = 120
+MOST_ROWS = 80
 
 
 def rows_of(left: t.Expr, op: t.Relation, right: t.Expr) -> list[Polynomial]:
@@ -34,35 +34,31 @@ def tightened(row: Polynomial) -> Polynomial:
 
 def contradictory(rows: Iterable[Polynomial]) -> bool:
     """Fourier-Motzkin elimination, cheapest unknown first."""
-    current = list(rows)
-    while True:
-        strongest: dict[frozenset[tuple[Monomial, int]], Polynomial] = {}
+    current = list({id(row): row for row in rows}.values())
+    while current:
         signs: dict[Monomial, list[int]] = {}
-        for row in map(tightened, current):
-            form = frozenset(term for term in row.terms.items() if term[0])
-            if not form:
-                if row.constant < 0:
-                    return True
-            elif form not in strongest or row.constant < strongest[form].constant:
-                strongest[form] = row
-        current = list(strongest.values())
         for row in current:
             for monomial, factor in row.terms.items():
-                if monomial:
-                    signs.setdefault(monomial, [0, 0])[factor < 0] += 1
-        if not signs or len(current) > MOST_ROWS:
-            return False
+                signs.setdefault(monomial, [0, 0])[factor < 0] += 1
+        signs.pop((), None)
         if unbounded := {monomial for monomial, counts in signs.items() if 0 in counts}:
             current = [row for row in current if unbounded.isdisjoint(row.terms)]
-        else:
-            current = _eliminated(current, min(signs, key=lambda each: signs[each][0] * signs[each][1]))
+            continue
+        if any(row.constant < 0 and len(row.terms) == 1 for row in current):
+            return True
+        if not signs or len(current) > MOST_ROWS:
+            break
+        current = _eliminated(current, min(signs, key=lambda each: signs[each][0] * signs[each][1]))
+    return False
 
 
 def _eliminated(rows: list[Polynomial], unknown: Monomial) -> list[Polynomial]:
-    lower = [row for row in rows if row.terms.get(unknown, 0) > 0]
-    upper = [row for row in rows if row.terms.get(unknown, 0) < 0]
-    combined = [low * -high.terms[unknown] + high * low.terms[unknown] for low in lower for high in upper]
-    return [row for row in rows if unknown not in row.terms] + combined
+    lower = [tightened(row) for row in rows if row.terms.get(unknown, 0) > 0]
+    upper = [tightened(row) for row in rows if row.terms.get(unknown, 0) < 0]
+    combined = (
+        (low * -high.terms[unknown]).plus_times(high, low.terms[unknown]) for low in lower for high in upper
+    )
+    return [row for row in rows if unknown not in row.terms] + list(dict.fromkeys(map(tightened, combined)))
 
 
 def laws_of(monomial: Monomial, nonnegative: Callable[[Polynomial], bool]) -> list[Polynomial]:
@@ -84,14 +80,21 @@ def laws_of(monomial: Monomial, nonnegative: Callable[[Polynomial], bool]) -> li
             return [itself, span - itself] if nonnegative(span) else [itself]
         case t.Conditional(_, t.Int(first), t.Int(second)):
             return [itself - min(first, second), -itself + max(first, second)]
-        case t.Divide(op, left, right) if nonnegative(Polynomial.of(right) - 1):
-            dividend, divisor = Polynomial.of(left), Polynomial.of(right)
-            remainder = dividend - divisor * Polynomial.of(t.Divide("/", left, right))
-            rows = [remainder, divisor - remainder - 1]
-            if op == "%":
-                rows = [itself, divisor - itself - 1, itself - remainder, remainder - itself]
-            return [*rows, itself, dividend - itself] if nonnegative(dividend) else rows
+        case t.Divide() as division:
+            return _laws_of_division(division, nonnegative)
     return []
+
+
+def _laws_of_division(division: t.Divide, nonnegative: Callable[[Polynomial], bool]) -> list[Polynomial]:
+    itself, dividend, divisor = map(Polynomial.of, (division, division.left, division.right))
+    sign = next((sign for sign in (1, -1) if nonnegative(divisor * sign - 1)), None)
+    if sign is None:
+        return []
+    remainder = dividend - divisor * Polynomial.of(t.Divide("/", division.left, division.right))
+    rows = [remainder * sign, (divisor - remainder) * sign - 1]
+    if division.op == "%":
+        rows += [itself - remainder, remainder - itself]
+    return [*rows, itself, dividend - itself] if sign > 0 and nonnegative(dividend) else rows
 
 
 def _laws_of_product(monomial: Monomial, nonnegative: Callable[[Polynomial], bool]) -> list[Polynomial]:

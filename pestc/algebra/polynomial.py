@@ -8,6 +8,7 @@ from math import gcd
 from typing import TypeAlias
 
 from pestc.algebra.build import plus
+from pestc.algebra.memo import by_identity
 from pestc.syntax import tree as t
 from pestc.syntax.walk import children
 
@@ -15,6 +16,7 @@ MOST_TERMS = 64  # a product with more terms or a higher degree is left as it is
 HIGHEST_DEGREE = 8
 
 
+@by_identity
 def key_of(expr: t.Node) -> str:
     """A text that is equal just for equal expressions, and far cheaper to hash than they are."""
     match expr:
@@ -62,9 +64,12 @@ class Polynomial:
     __slots__ = ("terms",)
 
     def __init__(self, terms: Mapping[Monomial, int]) -> None:
-        self.terms = {monomial: factor for monomial, factor in terms.items() if factor}
+        self.terms = (
+            {m: factor for m, factor in terms.items() if factor} if 0 in terms.values() else dict(terms)
+        )
 
     @staticmethod
+    @by_identity
     def of(expr: t.Expr | int) -> Polynomial:
         match expr:
             case int(value) | t.Int(value):
@@ -83,13 +88,16 @@ class Polynomial:
         return Polynomial({(Atom.of(expr),): 1})
 
     def __add__(self, other: Polynomial | int) -> Polynomial:
-        terms = dict(self.terms)
-        for monomial, factor in ({(): other} if isinstance(other, int) else other.terms).items():
-            terms[monomial] = terms.get(monomial, 0) + factor
-        return Polynomial(terms)
+        return self.plus_times(other, 1)
 
     def __sub__(self, other: Polynomial | int) -> Polynomial:
-        return self + -other
+        return self.plus_times(other, -1)
+
+    def plus_times(self, other: Polynomial | int, times: int) -> Polynomial:
+        terms = dict(self.terms)
+        for monomial, factor in ({(): other} if isinstance(other, int) else other.terms).items():
+            terms[monomial] = terms.get(monomial, 0) + factor * times
+        return Polynomial(terms)
 
     def __neg__(self) -> Polynomial:
         return self * -1
@@ -133,7 +141,10 @@ class Polynomial:
     @property
     def content(self) -> int:
         """The greatest common divisor of the coefficients, leaving out the constant term."""
-        return gcd(*(factor for monomial, factor in self.terms.items() if monomial))
+        return gcd(*[factor for monomial, factor in self.terms.items() if monomial])
+
+    def differs_by_constant(self, other: Polynomial) -> bool:
+        return {**self.terms, (): 0} == {**other.terms, (): 0}
 
     def atoms(self) -> list[t.Expr]:
         return [atom.expr for atom in dict.fromkeys(atom for monomial in self.terms for atom in monomial)]

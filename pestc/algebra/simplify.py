@@ -20,7 +20,9 @@ from pestc.algebra.terms import choice, pivot_of, simplify_term, unswapped
 from pestc.syntax import tree as t
 from pestc.syntax.walk import children, free_variables, fresh_name, rebuild, type_of
 
-MOST_SPLITS = 60  # case splits in one call, which bounds its cost
+MOST_STEPS = 1200  # nodes that one call rewrites; any more are left as they are
+MOST_SPLITS = 40
+MOST_CASES = 40  # of a whole formula, in one question of entailment
 
 
 def simplify(expr: t.Expr, known: Iterable[t.Expr] | Facts = ()) -> t.Expr:
@@ -29,11 +31,39 @@ def simplify(expr: t.Expr, known: Iterable[t.Expr] | Facts = ()) -> t.Expr:
 
 def entails(known: Iterable[t.Expr] | Facts, formula: t.Expr) -> bool:
     """True only if the formula follows; false may also mean that it is too hard to tell."""
-    return simplify(formula, known) == build.TRUE
+    simplifier = _Simplifier()
+    cases = [(formula, facts_of(known))]
+    for _ in range(MOST_CASES):
+        formula, facts = cases.pop()
+        if (formula := simplifier.simplify(formula, facts)) != build.TRUE:
+            if (condition := _deciding_condition(formula)) is None:
+                return False
+            cases += [(formula, facts.assuming(each)) for each in (condition, build.negation(condition))]
+        if not cases:
+            return True
+    return False
+
+
+def _deciding_condition(formula: t.Expr) -> t.Expr | None:
+    """Something to split a whole formula on, where its operands would not be simpler one by one."""
+    match formula:
+        case t.Logic(_, left, right):
+            return _deciding_condition(left) or _deciding_condition(right)
+        case t.Not(operand):
+            return _deciding_condition(operand)
+        case t.Var():
+            return formula
+    pivot = next(filter(None, map(_pivot, build.conjuncts(formula))), None)
+    return pivot and _condition_of(pivot)
+
+
+def _condition_of(pivot: t.Conditional | t.Builtin) -> t.Expr:
+    return pivot.condition if isinstance(pivot, t.Conditional) else pivot_of(pivot)
 
 
 class _Simplifier:
     def __init__(self) -> None:
+        self.steps_left = MOST_STEPS
         self.splits_left = MOST_SPLITS
 
     def simplify(self, expr: t.Expr, facts: Facts) -> t.Expr:
@@ -42,6 +72,11 @@ class _Simplifier:
                 return expr
             case t.Var() | t.Pre() | t.AtLoop():
                 return _settled(expr, facts) if expr.type is t.Type.BOOL else expr
+        self.steps_left -= 1
+        return self._rewritten(expr, facts) if self.steps_left >= 0 else expr
+
+    def _rewritten(self, expr: t.Expr, facts: Facts) -> t.Expr:
+        match expr:
             case t.Not(operand):
                 return self._negated(operand, facts)
             case t.Logic("&&") | t.Compare((_, _, *_)):
@@ -115,13 +150,13 @@ class _Simplifier:
         if left == right:
             return build.TRUE
         whole = _settled(build.compare(left, "=", right), facts)
-        if not (children(left) or children(right)) or not self._may_split():
+        match left, right:
+            case t.ArrayLiteral(these), t.ArrayLiteral(those):
+                pairs = [build.compare(a, "=", b) for a, b in zip(these, those, strict=False)]
+                return self.simplify(build.conj(pairs), facts) if len(these) == len(those) else build.FALSE
+        if isinstance(whole, t.Bool) or not self._may_split():
             return whole
-        k = t.Var(fresh_name("k", free_variables(t.Concat(left, right))))
-        cells = build.compare(t.Index(left, k), "=", t.Index(right, k))
-        lengths = build.compare(t.Length(left), "=", t.Length(right))
-        by_cells = build.conj((lengths, build.forall(k.name, build.ZERO, t.Length(left), cells)))
-        return min(whole, self.simplify(by_cells, facts), key=build.size)
+        return min(whole, self.simplify(build.cell_by_cell(left, right), facts), key=build.size)
 
     def _may_split(self) -> bool:
         self.splits_left -= 1
@@ -132,8 +167,7 @@ class _Simplifier:
         pivot = _pivot(formula)
         if pivot is None or not self._may_split():
             return formula
-        condition = pivot.condition if isinstance(pivot, t.Conditional) else pivot_of(pivot)
-        split = self._cases(self.simplify(condition, facts), formula, formula, facts)
+        split = self._cases(self.simplify(_condition_of(pivot), facts), formula, formula, facts)
         allowance = build.size(formula) // 2 if isinstance(pivot, t.Conditional) else -1
         return split if build.size(split) <= build.size(formula) + allowance else formula
 

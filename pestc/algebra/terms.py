@@ -28,6 +28,8 @@ def simplify_term(node: t.Expr, facts: Facts, simplify: Simplify) -> t.Expr:
             return simplify_term(t.Update(array, index, value), facts, simplify)
         case t.Update(array, index, value) if value == t.Index(array, index):
             return array
+        case t.Update(t.ArrayLiteral(items), t.Int(position), value) if 0 <= position < len(items):
+            return t.ArrayLiteral((*items[:position], value, *items[position + 1 :]))
         case t.Concat(t.ArrayLiteral(first), t.ArrayLiteral(second)):
             return t.ArrayLiteral(first + second)
         case t.Concat(left, right) if EMPTY in (left, right):

@@ -7,12 +7,13 @@ wanted at the exit:                 forall-k / 0 <= k < |A| : top >= A[k]
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import TypeGuard
 
 from pestc.algebra import build
-from pestc.infer.calculus import Calculus, Want
+from pestc.infer.calculus import Calculus
 from pestc.infer.forward import Forward
 from pestc.syntax import tree as t
-from pestc.syntax.walk import loops_in, substitute, walk
+from pestc.syntax.walk import loops_in, substitute, type_of, walk
 
 MOST_NEEDS = 48  # for one loop
 LARGEST_NEED = 120
@@ -23,8 +24,17 @@ def needs_after(
 ) -> dict[int, list[t.Expr]]:
     """By loop number. `hints` count as invariants, beside the written ones. These are only guesses."""
     guesser = _Guesser(program, procedure, hints)
-    guesser.before(procedure.body, guesser.wants(pieces(*(clause.expr for clause in procedure.ensures))))
+    promised = list(pieces(*(clause.expr for clause in procedure.ensures)))
+    by_cells = [build.cell_by_cell(*each.operands) for each in promised if _equates_arrays(each)]
+    guesser.at_entry(procedure, promised + by_cells)
     return {number: list(found)[:MOST_NEEDS] for number, found in guesser.at_exit.items()}
+
+
+def _equates_arrays(formula: t.Expr) -> TypeGuard[t.Compare]:
+    match formula:
+        case t.Compare(("=",), (left, _)):
+            return type_of(left) is t.Type.ARRAY
+    return False
 
 
 def pieces(*formulas: t.Expr) -> Iterator[t.Expr]:
@@ -58,12 +68,10 @@ class _Guesser(Calculus):
             self.carry(statement.body, self.wants(next_round))
         return [*(_arrived(each, statement) for each in on_arrival), *super().needs(statement)]
 
-    def through(self, statement: t.Stmt, wants: list[Want]) -> list[Want]:
+    def through(self, statement: t.Stmt, wants: list[t.Expr]) -> list[t.Expr]:
         if not isinstance(statement, t.While | t.For):
             return super().through(statement, wants)
-        small = (
-            each for each in pieces(*(want.formula for want in wants)) if build.size(each) <= LARGEST_NEED
-        )
+        small = (each for each in pieces(*wants) if build.size(each) <= LARGEST_NEED)
         self.at_exit[statement.number] |= dict.fromkeys(small)
         carried = super().through(statement, wants)
         # A loop may also just keep what it is given, as each of two sorting passes keeps a permutation.

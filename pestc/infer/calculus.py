@@ -8,7 +8,7 @@ a part, which always errs toward `true`.
 """
 
 from collections.abc import Iterable
-from typing import NamedTuple, assert_never
+from typing import assert_never
 
 from pestc.algebra import build
 from pestc.algebra.connectives import absorb
@@ -19,17 +19,13 @@ from pestc.infer.safety import Safety, bind
 from pestc.infer.sweeps import changed, forgotten, in_any_round, over, sweep_of
 from pestc.infer.unknowns import weakened
 from pestc.syntax import tree as t
-from pestc.syntax.walk import free_variables, fresh_name, statements_in, substitute, walk
+from pestc.syntax.walk import blocks_of, free_variables, fresh_name, statements_in, substitute, walk
 
-LARGEST_WANT = 400  # in nodes; each want that outgrows the limit lowers it, down to the next figure
-MODEST_WANT = 40
-MOST_REWRITTEN = 64  # wants that one statement may change, or bring from a callee
-NEAR = 6  # how many later wants a new one is compared with
-
-
-class Want(NamedTuple):
-    formula: t.Expr
-    names: frozenset[str]  # its free variables, so that other statements are passed at no cost
+LARGEST_WANT = 400  # in nodes
+MODEST_WANT = 30  # the limit in a long procedure, whose wants would each outgrow any limit
+ROOM = 3200  # the limit times the number of statements that can make a want grow
+MOST_REWRITTEN = 48  # wants that one statement may change, or bring from a callee
+NEAR = 4  # how many later wants a new one is compared with
 
 
 class Calculus:
@@ -42,40 +38,32 @@ class Calculus:
         self._largest = LARGEST_WANT
         self._stopped: dict[str, t.Expr] = {}
 
-    def at_entry(self, procedure: t.Procedure) -> list[t.Expr]:
+    def at_entry(self, procedure: t.Procedure, at_exit: Iterable[t.Expr]) -> list[t.Expr]:
         """In the order of the checks that they come from. They may mention `x@pre`."""
-        self._largest = LARGEST_WANT
-        promised = self.wants(self.safety.holds(clause.expr) for clause in procedure.ensures)
-        return [want.formula for want in self.before(procedure.body, promised)]
+        self._largest = _largest_want(procedure)
+        return self.before(procedure.body, self.wants(at_exit))
 
-    def wants(self, formulas: Iterable[t.Expr]) -> list[Want]:
+    def wants(self, formulas: Iterable[t.Expr]) -> list[t.Expr]:
         """One for each conjunct that is not plainly true."""
-        return [want for each in formulas for part in build.conjuncts(each) for want in self._want(part)]
+        parts = (_tidied(part, LARGEST_WANT) for each in formulas for part in build.conjuncts(each))
+        return [part for part in parts if part != build.TRUE]
 
-    def _want(self, formula: t.Expr) -> list[Want]:
-        if build.size(formula) <= 4 * self._largest:
-            formula = weakened(simplify(formula))
-        if build.size(formula) > self._largest:
-            self._largest = max(MODEST_WANT, self._largest * 3 // 4)
-            return []
-        return [] if formula == build.TRUE else [_wanting(formula)]
-
-    def before(self, block: t.Block, wants: list[Want]) -> list[Want]:
+    def before(self, block: t.Block, wants: list[t.Expr]) -> list[t.Expr]:
         """The block's own needs, then the wants carried back through it."""
         for statement in reversed(block):
             wants = _in_turn(self.wants(self.needs(statement)), self.through(statement, wants))
         return wants
 
     def _needed(self, block: t.Block) -> t.Expr:
-        return _together(self.before(block, []))
+        return build.conj(self.before(block, []))
 
-    def carry(self, block: t.Block, wants: list[Want]) -> list[Want]:
+    def carry(self, block: t.Block, wants: list[t.Expr]) -> list[t.Expr]:
         for statement in reversed(block):
             wants = self.through(statement, wants)
         return wants
 
     def _carried(self, block: t.Block, formula: t.Expr) -> t.Expr:
-        return _together(self.carry(block, [_wanting(formula)]))
+        return build.conj(self.carry(block, [formula]))
 
     # What a statement asks for itself
 
@@ -120,7 +108,7 @@ class Calculus:
         one_round = self.forward.block(loop.body)
         sweep = sweep_of(loop, one_round)
         found = []
-        for part in (part for need in needs for part in build.conjuncts(need.formula)):
+        for part in (part for need in needs for part in build.conjuncts(need)):
             if sweep:
                 own_cell = t.Index(loop.array, loop.index) if isinstance(loop, t.Map) else None
                 name, need = over(sweep, weakened(in_any_round(part, sweep, one_round, own_cell)))
@@ -137,21 +125,25 @@ class Calculus:
 
     # What a statement does to later wants
 
-    def through(self, statement: t.Stmt, wants: list[Want]) -> list[Want]:
+    def through(self, statement: t.Stmt, wants: list[t.Expr]) -> list[t.Expr]:
         if not wants:
             return wants
         stops = self._may_stop(statement)
         if isinstance(statement, t.While | t.For | t.Map | t.Find) and (stops or not self.crosses_loops):
             return []
-        names = {var.name for var in changed(self.forward.statement(statement))}
-        result: list[Want] = []
+        names = self._assigned(statement)
+        result: list[t.Expr] = []
         allowance = MOST_REWRITTEN
         for want in wants:
-            if not stops and want.names.isdisjoint(names):
+            if not stops and build.names_in(want).isdisjoint(names):
                 result.append(want)
             elif (allowance := allowance - 1) >= 0:
-                result += self._want(self._preimage(statement, want.formula))
-        return result
+                result.append(_tidied(self._preimage(statement, want), max(self._largest, build.size(want))))
+        return [want for want in result if want != build.TRUE]
+
+    def _assigned(self, statement: t.Stmt) -> set[str]:
+        simple = (each for each in statements_in((statement,)) if not blocks_of(each))
+        return {var.name for each in simple for var in changed(self.forward.statement(each))}
 
     def _preimage(self, statement: t.Stmt, formula: t.Expr) -> t.Expr:
         match statement:
@@ -174,7 +166,8 @@ class Calculus:
     def _cases(self, condition: t.Expr, then: t.Expr, otherwise: t.Expr) -> t.Expr:
         if then == otherwise:
             return then
-        return _together(self._want(t.Conditional(condition, then, otherwise)))
+        room = max(self._largest, build.size(condition) + max(build.size(then), build.size(otherwise)) + 1)
+        return _tidied(t.Conditional(condition, then, otherwise), room)
 
     def _may_stop(self, statement: t.Stmt) -> bool:
         """Whether an `expect` may end the run here, so that nothing later is needed."""
@@ -188,7 +181,7 @@ class Calculus:
         """True of all arguments on which an `expect` of the procedure fails; of no others, if exact."""
         for procedure in missing_callees(self.program, name, self._stopped):
             settings = self._largest, self.crosses_loops
-            self._largest, self.crosses_loops = LARGEST_WANT, True
+            self._largest, self.crosses_loops = _largest_want(procedure) // 4, True
             stops = any(map(self._may_stop, procedure.body))
             self._stopped[procedure.name] = (
                 self._carried(procedure.body, build.FALSE) if stops else build.FALSE
@@ -197,24 +190,30 @@ class Calculus:
         return self._stopped[name]
 
 
-def _wanting(formula: t.Expr) -> Want:
-    return Want(formula, frozenset(free_variables(formula)))
+def _largest_want(procedure: t.Procedure) -> int:
+    growers = sum(
+        isinstance(each, t.If | t.Store | t.Call | t.Expect) for each in statements_in(procedure.body)
+    )
+    return max(MODEST_WANT, min(LARGEST_WANT, ROOM // (growers or 1)))
 
 
-def _together(wants: Iterable[Want]) -> t.Expr:
-    return build.conj(want.formula for want in wants)
+def _tidied(formula: t.Expr, largest: int) -> t.Expr:
+    """Simplified and free of unknowns; or given up, if it is too large."""
+    if build.size(formula) <= min(4 * largest, 2 * LARGEST_WANT):
+        formula = weakened(simplify(formula))
+    return formula if build.size(formula) <= min(largest, LARGEST_WANT) else build.TRUE
 
 
-def _in_turn(first: list[Want], later: list[Want]) -> list[Want]:
+def _in_turn(first: list[t.Expr], later: list[t.Expr]) -> list[t.Expr]:
     """Both lists, without those near the seam that another makes needless."""
     if not first or not later:
         return first or later
-    kept = [want.formula for want in first]
+    kept = list(first)
     facts = Facts().assuming(*kept[-NEAR:])
     for want in later[:NEAR]:
-        if not facts.shows(want.formula):
-            absorb(kept, want.formula, Facts())
-    return [_wanting(formula) for formula in kept] + later[NEAR:]
+        if not facts.shows(want):
+            absorb(kept, want, Facts())
+    return kept + later[NEAR:]
 
 
 def _matches(find: t.Find) -> t.Quantifier:

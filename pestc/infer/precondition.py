@@ -37,10 +37,13 @@ def infer_preconditions(program: t.Program) -> t.Program:
 
 def precondition_of(procedure: t.Procedure, calculus: Calculus) -> list[t.Expr]:
     """Clauses, each safe to evaluate once those before it hold; `[false]` if no input can meet them."""
+    promised = [calculus.safety.holds(clause.expr) for clause in procedure.ensures]
     # What a loop's surroundings can never meet is better reported where it fails, with an input.
     for crosses_loops in (True, False):
         calculus.crosses_loops = crosses_loops
-        wanted = [substitute(formula, on_entry(procedure)) for formula in calculus.at_entry(procedure)]
+        wanted = [
+            substitute(formula, on_entry(procedure)) for formula in calculus.at_entry(procedure, promised)
+        ]
         clauses = _safe_clauses(wanted, calculus)
         if clauses != [build.FALSE]:
             break
@@ -58,15 +61,15 @@ def _safe_clauses(wanted: list[t.Expr], calculus: Calculus) -> list[t.Expr]:
                 part = simplify(build.implies(evaluable, part), facts)
             if part == build.FALSE:
                 return [part]
-            if build.size(part) <= LARGEST_WANT and not _true_by_definition(part, facts, calculus.program):
+            if build.size(part) <= LARGEST_WANT and not _is_redundant(part, facts, calculus.program):
                 for piece in build.conjuncts(part):
                     absorb(clauses, piece, Facts())
                 facts = facts.assuming(part)
     return clauses
 
 
-def _true_by_definition(formula: t.Expr, facts: Facts, program: t.Program) -> bool:
-    """As `factorial(0) = 1` is."""
+def _is_redundant(formula: t.Expr, facts: Facts, program: t.Program) -> bool:
+    """Whether it follows by cases, or from what functions are, as `factorial(0) = 1` does."""
 
     def unfolded(expr: t.Expr) -> t.Expr:
         expr = rebuild(expr, unfolded)
@@ -77,10 +80,10 @@ def _true_by_definition(formula: t.Expr, facts: Facts, program: t.Program) -> bo
 
     for _ in range(UNFOLDINGS):
         calls = sum(isinstance(node, t.Apply) for node in walk(formula))
-        if not 0 < calls <= FEW_CLAUSES or build.size(formula := unfolded(formula)) > LARGEST_WANT:
+        if not 0 < calls <= FEW_CLAUSES or build.size(opened := unfolded(formula)) > LARGEST_WANT:
             break
-        formula = simplify(formula, facts)
-    return formula == build.TRUE
+        formula = simplify(opened, facts)
+    return entails(facts, formula)
 
 
 def _independent(clauses: list[t.Expr], safety: Safety) -> list[t.Expr]:

@@ -90,7 +90,7 @@ def over(sweep: Sweep, expr: t.Expr) -> tuple[str, t.Expr]:
 def closed_form(sweep: Sweep, one_round: Change) -> Change:
     result = forgotten(one_round)
     for var in changed(one_round):
-        value = _after_all(var, sweep, one_round)
+        value = _after_all(var, sweep, one_round) if is_known(one_round[var]) else None
         if value is not None and is_known(value := settled(var, value)):
             result[var] = value
     return result

@@ -21,7 +21,7 @@ def unknown(var: t.Var, length: t.Expr | None = None) -> t.Expr:
 
 
 def is_known(expr: t.Expr) -> bool:
-    return not any(name.startswith(MARK) for name in free_variables(expr))
+    return not any(name.startswith(MARK) for name in build.names_in(expr))
 
 
 def settled(var: t.Var, value: t.Expr) -> t.Expr:
