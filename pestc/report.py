@@ -9,6 +9,7 @@ from pestc.source import Source, Span
 from pestc.verdict import Verdict
 
 INTERNAL = "internal"  # the code of a diagnostic that reports a fault of the compiler
+NOT_ATTEMPTED = "not attempted after the first failure"  # the reason that --fail-fast leaves
 
 # For each kind of check: the headline when it is refuted, and when it is only not proved.
 _HEADLINES = {

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from pestc.cache.outcomes import OutcomeCache
 from pestc.limits import generous_limits
 from pestc.options import Options
+from pestc.report import NOT_ATTEMPTED
 from pestc.sema.order import callees_first
 from pestc.syntax.tree import Definition, Program
 from pestc.syntax.walk import callees_of, checks_in
@@ -46,7 +47,7 @@ def verify_program(
 
 
 def not_attempted(definition: Definition) -> Outcome:
-    skipped = Verdict("unproved", reason="not attempted after the first failure")
+    skipped = Verdict("unproved", reason=NOT_ATTEMPTED)
     verdicts = {
         c.number: Verdict("expected") if c.kind == "expect" else skipped for c in checks_in(definition)
     }

@@ -1,4 +1,4 @@
-"""The outcome of one definition, by its tree and its callees' trees. Moving it, or editing others, keeps it."""
+"""The outcome of one definition, by its tree and its callees' trees, wherever in the file they stand."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -62,15 +62,15 @@ def _places(definition: t.Definition) -> list[Span]:
 
 
 @cache
-def _fields(kind: type[t.Node]) -> tuple[str, ...]:
-    return tuple(field.name for field in fields(kind) if not field.name.endswith(("span", "check")))
+def _fields(kind: str) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(_NODES[kind]) if not field.name.endswith(("span", "check")))
 
 
 def _encode(value: object) -> object:
     """A tree as JSON, with its types and without its positions. A list's first item says what it is."""
     if isinstance(value, t.Node):
-        kind = type(value)
-        return [kind.__name__, *[_encode(getattr(value, name)) for name in _fields(kind)]]
+        kind = type(value).__name__
+        return [kind, *[_encode(getattr(value, name)) for name in _fields(kind)]]
     if isinstance(value, tuple):
         return ["tuple", *[_encode(item) for item in value]]
     return ["type", value.value] if isinstance(value, t.Type) else value
@@ -82,8 +82,4 @@ def _decode(data: Any) -> Any:
     tag, items = data[0], [_decode(item) for item in data[1:]]
     if tag == "tuple":
         return tuple(items)
-    return (
-        t.Type(*items)
-        if tag == "type"
-        else _NODES[tag](**dict(zip(_fields(_NODES[tag]), items, strict=True)))
-    )
+    return t.Type(*items) if tag == "type" else _NODES[tag](**dict(zip(_fields(tag), items, strict=True)))

@@ -66,11 +66,11 @@ def test_a_killed_worker_changes_no_verdict():
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_ctrl_c_ends_the_run_and_all_its_processes(jobs):
     process = start_python("-m", "pestc", *batch(40, 100), "-j", jobs, start_new_session=True)
-    helpers = wait_for(lambda: children(process.pid)) if jobs == "1" else sum(working_pool(process), [])
+    workers, solvers = working_pool(process) if jobs == "2" else ([], wait_for(lambda: children(process.pid)))
     os.killpg(process.pid, signal.SIGINT)
     result = finish(process)
     assert (result.status, result.err, result.json["error"]) == (130, "error: interrupted\n", "interrupted")
-    wait_for(lambda: not any(map(is_running, helpers)))
+    wait_for(lambda: not any(map(is_running, workers + solvers)))
 
 
 def test_no_process_outlives_a_killed_compiler():
