@@ -40,6 +40,7 @@ class Effects:
                 return [(stmt.target, stmt.keeps_length)]
             case p.Call():
                 writes = self.of_procedure(stmt.name)
-                pairs = zip(self._procedures[stmt.name].params, stmt.args, strict=True)
+                # The checker asks this even of a call with too few arguments.
+                pairs = zip(self._procedures[stmt.name].params, stmt.args, strict=False)
                 return [(arg, writes[param]) for param, arg in pairs if param in writes]
         return [write for block in p.blocks_of(stmt) for write in self.of_block(block).items()]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 from ivl.terms import Term, variable
@@ -138,6 +139,12 @@ def blocks_of(stmt: Stmt) -> tuple[Block, ...]:
     return (stmt.body,) if isinstance(stmt, Scope | While | Map) else ()
 
 
+def with_blocks(stmt: Stmt, change: Callable[[Block], Block]) -> Stmt:
+    if isinstance(stmt, If):
+        return If(stmt.condition, change(stmt.then), change(stmt.otherwise))
+    return stmt._replace(body=change(stmt.body)) if isinstance(stmt, Scope | While | Map) else stmt
+
+
 def statements_in(block: Block) -> list[Stmt]:
     """The block's statements at every depth, in order."""
     found: list[Stmt] = []
@@ -147,3 +154,8 @@ def statements_in(block: Block) -> list[Stmt]:
         for inner in blocks_of(found[-1])[::-1]:
             stack += inner[::-1]
     return found
+
+
+def candidates_in(procedure: Procedure) -> list[Label]:
+    loops = [stmt for stmt in statements_in(procedure.body) if isinstance(stmt, While)]
+    return [candidate.label for loop in loops for candidate in loop.candidates]

@@ -36,8 +36,7 @@ class Session:
 
     def decide_candidates(self, procedure: p.Procedure, decided: Decided) -> dict[p.Label, bool]:
         """`decided`, and Houdini's word on each other candidate."""
-        loops = [stmt for stmt in p.statements_in(procedure.body) if isinstance(stmt, p.While)]
-        guesses = [c.label for loop in loops for c in loop.candidates if c.label not in decided]
+        guesses = [label for label in p.candidates_in(procedure) if label not in decided]
         if not guesses:
             return dict(decided)
         from ivl.houdini import houdini

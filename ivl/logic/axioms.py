@@ -144,17 +144,17 @@ class Axioms:
         for side in permutation.args:
             summand = substitute(at(total, k), {self._cell(side, k): cell}, remake)
             if k not in subterms([summand]):
-                totals = [
-                    over(
-                        total.op,
-                        ZERO,
-                        length(x),
-                        lambda j: substitute(summand, {cell: self._cell(x, j)}, remake),
-                    )  # noqa: B023
-                    for x in permutation.args
-                ]
-                return imply(permutation, eq(*totals))
-        return TRUE
+                break
+        else:
+            return TRUE
+
+        def total_of(array: Term) -> Term:
+            def term(j: Term) -> Term:
+                return substitute(summand, {cell: self._cell(array, j)}, remake)
+
+            return over(total.op, ZERO, length(array), term)
+
+        return imply(permutation, eq(*map(total_of, permutation.args)))
 
     def occurrences(self, count: Term) -> Term:
         array, value = count.args
@@ -182,7 +182,10 @@ class Axioms:
     def occurrences_counted(self, count: Term) -> Term:
         array, value = count.args
         if array.op is Op.TABLE:
-            return eq(count, over(Op.SUM, *array.args[:2], lambda k: ite(eq(at(array, k), value), ONE, ZERO)))
+            return eq(
+                count,
+                over(Op.SUM, array.args[0], array.args[1], lambda k: ite(eq(at(array, k), value), ONE, ZERO)),
+            )
         return eq(
             count,
             over(Op.SUM, ZERO, length(array), lambda k: ite(eq(self._cell(array, k), value), ONE, ZERO)),
@@ -269,7 +272,7 @@ class Axioms:
 
     def product_signs(self, total: Term) -> Term:
         def every(test: Callable[[Term], Term]) -> Term:
-            return over(Op.FORALL, *total.args[:2], lambda k: test(at(total, k)))
+            return over(Op.FORALL, total.args[0], total.args[1], lambda k: test(at(total, k)))
 
         return conj(
             eq(every(lambda x: negate(eq(x, ZERO))), negate(eq(total, ZERO))),

@@ -31,7 +31,7 @@ def defined(function: Function, functions: Mapping[str, Function]) -> Term:
     def condition(term: Term) -> Term:
         op, args = term.op, term.args
         if op in BINDERS:
-            inner = bind(Op.FORALL, term.data, *args[:2], lambda k: visit(instantiate(args[2], k)))
+            inner = bind(Op.FORALL, term.data, args[0], args[1], lambda k: visit(instantiate(args[2], k)))
             return both(visit(args[0]), visit(args[1]), TRUE if inner.args[2] is TRUE else inner)
         if op in (Op.AND, Op.OR, Op.IMPLIES, Op.ITE):
             test = node(Op.NOT, args[0]) if op is Op.OR else args[0]

@@ -75,7 +75,7 @@ def _pattern(slot: Hashable, argument: Term, own: Term) -> Pattern | None:
 
 def skeleton(body: Term) -> tuple[Op, ...]:
     """A summand's operators, leaving out which arrays and values it is about."""
-    ops = []
+    ops: list[Op] = []
     stack = [body]
     while stack and len(ops) < 50:
         term = stack.pop()

@@ -52,7 +52,9 @@ def script(encoding: Encoding, queries: Sequence[tuple[str, Sequence[int]]]) -> 
 
 
 def _mentions_outer(table: Sequence[tuple[str, tuple[int, ...], object]], root: int, bound: set[int]) -> bool:
-    seen, own, stack = set(), set(), [root]
+    seen: set[int] = set()
+    own: set[int] = set()
+    stack = [root]
     while stack:
         position = stack.pop()
         if position not in seen:

@@ -128,7 +128,8 @@ def _statement(stmt: p.Stmt) -> Iterator[str]:
         case p.Havoc():
             yield f"havoc {show_term(stmt.target)}{'[]' if stmt.keeps_length else ''};"
         case p.Call():
-            yield f"call {show_label(stmt.label)} {show_name(stmt.name)}({', '.join(map(show_term, stmt.args))});"
+            args = ", ".join(map(show_term, stmt.args))
+            yield f"call {show_label(stmt.label)} {show_name(stmt.name)}({args});"
         case p.If():
             yield f"if {show_term(stmt.condition, 1)} {{"
             yield from _block(stmt.then)

@@ -24,8 +24,12 @@ UNARY_LEVEL, TIGHTEST = 7, 8
 CALLS = {"abs": (Op.ABS, 1), "min": (Op.MIN, 2), "max": (Op.MAX, 2), "permutation": (Op.PERMUTATION, 2)}
 BINDER_WORDS = {op.name.lower(): op for op in BINDERS}
 KEYWORDS = frozenset(
-    [*CALLS, *BINDER_WORDS, "int", "bool", "true", "false", "if", "then", "else", "in"]
-    + ["function", "returns", "transparent", "procedure", "requires", "ensures"]
-    + ["assert", "check", "assume", "reachable", "var", "havoc", "call", "map", "while"]
-    + ["invariant", "candidate", "guard", "measure", "decreases", "unknown"]
+    {
+        *CALLS,
+        *BINDER_WORDS,
+        *("int", "bool", "true", "false", "if", "then", "else", "in"),
+        *("function", "returns", "transparent", "procedure", "requires", "ensures"),
+        *("assert", "check", "assume", "reachable", "var", "havoc", "call", "map", "while"),
+        *("invariant", "candidate", "guard", "measure", "decreases", "unknown"),
+    }
 )

@@ -25,20 +25,15 @@ def switch_of(label: p.Label) -> Term:
 def cut_loops(procedure: p.Procedure, effects: Effects, decided: Mapping[p.Label, bool]) -> p.Procedure:
     """`decided` says which candidates are proved already and which are dropped."""
 
-    def block(stmts: p.Block) -> p.Block:
-        return tuple([statement(stmt) for stmt in stmts])
+    def block(stmts: p.Block, depth: int) -> p.Block:
+        return tuple([statement(stmt, depth) for stmt in stmts])
 
-    def statement(stmt: p.Stmt) -> p.Stmt:
-        match stmt:
-            case p.If():
-                return p.If(stmt.condition, block(stmt.then), block(stmt.otherwise))
-            case p.Scope() | p.Map():
-                return stmt._replace(body=block(stmt.body))
-            case p.While():
-                return p.Scope(tuple(one_round(stmt, block(stmt.body))))
-        return stmt
+    def statement(stmt: p.Stmt, depth: int) -> p.Stmt:
+        if isinstance(stmt, p.While):
+            return p.Scope(tuple(one_round(stmt, block(stmt.body, depth + 1), f"variant.{depth + 1}")))
+        return p.with_blocks(stmt, lambda inner: block(inner, depth))
 
-    def one_round(loop: p.While, body: p.Block) -> Iterator[p.Stmt]:
+    def one_round(loop: p.While, body: p.Block, ghost: str) -> Iterator[p.Stmt]:
         guesses = [c for c in loop.candidates if c.label not in decided]
         checks = [*loop.invariants, *[p.Assert(c.label, c.term, assumed=False) for c in guesses]]
         yield from _at(ON_ENTRY, checks)
@@ -50,17 +45,19 @@ def cut_loops(procedure: p.Procedure, effects: Effects, decided: Mapping[p.Label
         before: list[p.Stmt] = [*loop.variant_claims]
         after = _at(AFTER_ROUND, [*checks, *loop.variant_claims])
         for n, variant in enumerate(loop.variants):
-            name = f"variant.{variant.label.line}.{variant.label.number or 0}.{n}"
+            is_plain = len(variant.terms) == 1 and variant.assumed
+            name = f"{ghost}.{variant.label.number}.{n}"
             olds = [variable(f"{name}.{place}") for place in range(len(variant.terms))]
+            olds = [variable(ghost)] if is_plain and n == 0 else olds
             before += [
                 p.Assign(old, term, declares=True) for old, term in zip(olds, variant.terms, strict=True)
             ]
-            if len(olds) == 1 and variant.assumed:
+            if is_plain:
                 before.append(p.Assert(variant.label, node(Op.GT, olds[0], ZERO), moment="before a round"))
             after.append(p.Assert(variant.label, _falls(variant.terms, olds), False, AFTER_ROUND))
         yield p.If(loop.guard, (*before, p.Scope(body), *after, p.Assume(FALSE)))
 
-    return procedure._replace(body=block(procedure.body))
+    return procedure._replace(body=block(procedure.body, 0))
 
 
 def _at(moment: str, claims: list[p.Claim]) -> list[p.Claim]:

@@ -1,0 +1,222 @@
+"""Text to program. Names are resolved here; `checker` sees to sorts and the other rules."""
+
+from typing import NamedTuple, TypeVar
+
+from ivl import program as p
+from ivl.terms import Sort, Term, variable
+from ivl.text.expressions import TermParser
+from ivl.text.tokens import Cursor, IvlError, Place, Token
+
+Part = TypeVar("Part")
+_MAX_LABEL_DIGITS = 9
+
+
+class Parsed(NamedTuple):
+    program: p.Program
+    places: dict[int, Place]  # of each definition, statement and clause, by `id`
+    labels: dict[tuple[str, p.Label], Place]  # where each procedure first uses each
+
+
+def parse(text: str) -> Parsed:
+    return _Parser(text).program()
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self._cursor = Cursor(text)
+        self._terms = TermParser(self._cursor)
+        self._parsed = Parsed(p.Program({}, {}), {}, {})
+        self._owner = ""
+
+    def program(self) -> Parsed:
+        cursor, (functions, procedures) = self._cursor, self._parsed.program
+        while cursor.peek().kind != "end":
+            is_transparent = cursor.skips("transparent")
+            if not cursor.sees("procedure", *["function"] * (not is_transparent)):
+                raise cursor.unexpected("`procedure` or `function`")
+            kind, name = cursor.advance().text, cursor.take("name")
+            if name.text in (functions if kind == "function" else procedures):
+                raise IvlError(f"the {kind} `{name.text}` is defined twice", name.place)
+            self._owner, self._terms.variables = name.text, {}
+            if kind == "function":
+                functions[name.text] = self._at(name.place, self._function())
+            else:
+                procedures[name.text] = self._at(name.place, self._procedure(is_transparent))
+        return self._parsed
+
+    def _at(self, place: Place, part: Part) -> Part:
+        self._parsed.places[id(part)] = place
+        return part
+
+    def _declaration(self) -> tuple[Token, Sort]:
+        cursor = self._cursor
+        name = cursor.take("name")
+        cursor.expect(":")
+        if cursor.skips("bool"):
+            return name, Sort.BOOL
+        if not cursor.skips("int"):
+            raise cursor.unexpected("`int`, `bool` or `int[]`")
+        if not cursor.skips("["):
+            return name, Sort.INT
+        cursor.expect("]")
+        return name, Sort.ARRAY
+
+    def _declare(self, name: Token, sort: Sort) -> Term:
+        if name.text in self._terms.variables:
+            raise IvlError(f"`{name.text}` is already declared", name.place)
+        if name.text.endswith("@pre") or name.text.startswith("variant."):
+            raise IvlError(f"the name `{name.text}` is reserved", name.place)
+        return self._terms.variables.setdefault(name.text, variable(name.text, sort))
+
+    def _params(self) -> tuple[Term, ...]:
+        params: list[Term] = []
+        self._cursor.expect("(")
+        while not self._cursor.skips(")"):
+            if params:
+                self._cursor.expect(",")
+            params.append(self._declare(*self._declaration()))
+        return tuple(params)
+
+    def _function(self) -> p.Function:
+        cursor, terms = self._cursor, self._terms
+        params = self._params()
+        cursor.expect("returns")
+        result = self._declare(*self._declaration())
+        facts = []
+        while cursor.skips("ensures"):
+            cursor.expect("assume")
+            facts.append(terms.term())
+        del terms.variables[result.data]
+        variant = terms.term() if cursor.skips("decreases") else None
+        terms.results[self._owner] = result.sort
+        body = None
+        if cursor.skips("{"):
+            body = terms.term()
+            cursor.expect("}")
+        return p.Function(self._owner, params, result, body, variant, tuple(facts))
+
+    def _procedure(self, is_transparent: bool) -> p.Procedure:
+        params = self._params()
+        requires = self._clauses("requires", "precondition")
+        self._terms.variables |= {old.data: old for old in map(p.on_entry, params)}
+        ensures = self._clauses("ensures", "postcondition")
+        return p.Procedure(self._owner, params, requires, ensures, self._block(), is_transparent)
+
+    def _label(self, kind: str, place: Place) -> p.Label:
+        """The written one, or else one of the given kind on the line of the text."""
+        cursor = self._cursor
+        label = p.Label(kind, place.line)
+        # A list cannot hold a name followed by a number.
+        if cursor.sees("[") and cursor.peek(3).text == "line" and cursor.peek(4).kind == "number":
+            _, word, _, _ = [cursor.advance() for _ in range(4)]
+            label = p.Label(word.text, self._small_number())
+            if cursor.skips(","):
+                cursor.expect("#")
+                label = label._replace(number=self._small_number())
+            cursor.expect("]")
+        self._parsed.labels.setdefault((self._owner, label), place)
+        return label
+
+    def _small_number(self) -> int:
+        number = self._cursor.take("number")
+        if len(number.text) > _MAX_LABEL_DIGITS:
+            raise IvlError("this number is too large for a label", number.place)
+        return int(number.text)
+
+    def _claim(self, kind: str, place: Place) -> p.Claim:
+        if self._cursor.skips("assume"):
+            return self._at(place, p.Assume(self._terms.term()))
+        is_assumed = not self._cursor.skips("check")
+        return self._at(place, p.Assert(self._label(kind, place), self._terms.term(), is_assumed))
+
+    def _clauses(self, keyword: str, kind: str) -> tuple[p.Claim, ...]:
+        claims = []
+        while self._cursor.sees(keyword):
+            claims.append(self._claim(kind, self._cursor.advance().place))
+        return tuple(claims)
+
+    def _block(self) -> p.Block:
+        stmts = []
+        self._cursor.expect("{")
+        with self._terms.nested():
+            while not self._cursor.skips("}"):
+                place = self._cursor.peek().place
+                stmts.append(self._at(place, self._compound() or self._simple(place)))
+        for stmt in stmts:
+            if isinstance(stmt, p.Assign) and stmt.declares:
+                del self._terms.variables[stmt.target.data]
+        return tuple(stmts)
+
+    def _compound(self) -> p.Stmt | None:
+        cursor, terms = self._cursor, self._terms
+        if cursor.sees("{"):
+            return p.Scope(self._block())
+        if cursor.skips("if"):
+            return p.If(terms.term(), self._block(), self._block() if cursor.skips("else") else ())
+        if cursor.skips("while"):
+            return self._while()
+        if cursor.skips("map"):
+            position = self._declare(cursor.take("name"), Sort.INT)
+            cursor.expect("in")
+            stmt = p.Map(position, terms.variable(cursor.take("name")), self._block())
+            del terms.variables[position.data]
+            return stmt
+        return None
+
+    def _while(self) -> p.While:
+        cursor, terms = self._cursor, self._terms
+        guard, invariants = terms.term(), self._clauses("invariant", "invariant")
+        candidates, variants = [], []
+        while cursor.sees("candidate"):
+            place = cursor.advance().place
+            candidates.append(self._at(place, p.Candidate(self._label("candidate", place), terms.term())))
+        guard_claims, variant_claims = self._clauses("guard", "assert"), self._clauses("measure", "assert")
+        while cursor.sees("decreases"):
+            place = cursor.advance().place
+            is_assumed, label = not cursor.skips("check"), self._label("variant", place)
+            parts = [] if cursor.skips("unknown") else [terms.term()]
+            while parts and cursor.skips(","):
+                parts.append(terms.term())
+            variants.append(self._at(place, p.Variant(label, tuple(parts), is_assumed)))
+        body = self._block()
+        return p.While(
+            guard, body, invariants, tuple(candidates), guard_claims, variant_claims, tuple(variants)
+        )
+
+    def _simple(self, place: Place) -> p.Stmt:
+        cursor, terms = self._cursor, self._terms
+        stmt: p.Stmt
+        if cursor.sees("assume", "check") or cursor.skips("assert"):
+            stmt = self._claim("assert", place)
+        elif cursor.skips("reachable"):
+            stmt = p.Reachable(self._label("code", place))
+        elif cursor.skips("var"):
+            declared = self._declaration()
+            cursor.expect(":=")
+            value = terms.term()
+            stmt = p.Assign(self._declare(*declared), value, declares=True)
+        elif cursor.skips("havoc"):
+            stmt = p.Havoc(terms.variable(cursor.take("name")), cursor.skips("["))
+            if stmt.keeps_length:
+                cursor.expect("]")
+        elif cursor.skips("call"):
+            label, name = self._label("precondition", place), cursor.take("name")
+            if name.text not in self._parsed.program.procedures:
+                raise IvlError(f"no procedure `{name.text}` is defined above", name.place)
+            cursor.expect("(")
+            stmt = p.Call(label, name.text, tuple(terms.terms(")")))
+        elif cursor.peek().kind == "name":
+            stmt = self._assignment(terms.variable(cursor.advance()))
+        else:
+            raise cursor.unexpected("a statement or `}`")
+        cursor.expect(";")
+        return stmt
+
+    def _assignment(self, target: Term) -> p.Stmt:
+        position = None
+        if self._cursor.skips("["):
+            position = self._terms.term()
+            self._cursor.expect("]")
+        self._cursor.expect(":=")
+        value = self._terms.term()
+        return p.Store(target, position, value) if position else p.Assign(target, value)
