@@ -116,6 +116,7 @@ class Axioms:
     # Permutations
 
     def same_occurrences(self, permutation: Term, value: Term) -> Term:
+        """It serves an equation of arrays too."""
         left, right = permutation.args
         return imply(permutation, eq(node(Op.OCCURS, left, value), node(Op.OCCURS, right, value)))
 

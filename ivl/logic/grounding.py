@@ -49,6 +49,7 @@ class Grounding:
         self._arguments: defaultdict[Hashable, dict[Term, int]] = defaultdict(dict)
         self._patterns: defaultdict[Hashable, list[tuple[Term, Pattern, int]]] = defaultdict(list)
         self._met: defaultdict[Hashable, list[tuple[Term, int]]] = defaultdict(list)
+        self._waiting: defaultdict[str, list[tuple[Rule, Term, int]]] = defaultdict(list)
         self._free_unfoldings = _MAX_FREE_UNFOLDINGS
         for root in roots:
             self._scan(root, 0, 0)
@@ -121,13 +122,12 @@ class Grounding:
                 self._meet_universal(atom, quantifier_cost)
             elif atom.op is _EQ:
                 self._add((axioms.equal_arrays, atom), cost, quantifier_cost)
+                self._pair(atom, quantifier_cost, "value", axioms.same_occurrences)
             else:
                 self._now(cost, axioms.same_length, atom)
                 self._later(quantifier_cost + 1, axioms.same_members, atom)
-                self._pair("permutation", atom, quantifier_cost, "value", axioms.same_occurrences, step=0)
-                self._pair(
-                    "permutation", atom, quantifier_cost, "total", axioms.same_total, step=0, record=False
-                )
+                self._pair(atom, quantifier_cost, "value", axioms.same_occurrences)
+                self._pair(atom, quantifier_cost, "total", axioms.same_total)
         if sign & _NEGATIVE:
             if atom.op is _FORALL:
                 self._add((axioms.counterexample, atom), cost, quantifier_cost)
@@ -137,15 +137,16 @@ class Grounding:
                 self._now(cost, axioms.different_occurrences, atom)
                 self._later(cost + 1, axioms.unequal_arrays, node(_EQ, *atom.args), step=0)
 
-    def _pair(
-        self, kind: str, term: Term, cost: int, other_kind: str, rule: Rule, *, step: int, record: bool = True
-    ) -> None:
-        """Schedules `rule` for `term` with each term of the other kind, a permutation always first."""
+    def _pair(self, term: Term, cost: int, other_kind: str, rule: Rule) -> None:
+        """Schedules `rule` for `term` with each term of the other kind, met before or after."""
         for other, other_cost in self._met[other_kind]:
-            pair = (term, other) if kind == "permutation" else (other, term)
-            self._later(cost + other_cost, rule, *pair, step=step)
-        if record:
-            self._met[kind].append((term, cost))
+            self._later(cost + other_cost, rule, term, other, step=0)
+        self._waiting[other_kind].append((rule, term, cost))
+
+    def _offer(self, kind: str, term: Term, cost: int) -> None:
+        for rule, other, other_cost in self._waiting[kind]:
+            self._later(cost + other_cost, rule, other, term, step=0)
+        self._met[kind].append((term, cost))
 
     def _meet_universal(self, forall: Term, cost: int) -> None:
         if cost >= MAX_DEPTH:
@@ -197,7 +198,7 @@ class Grounding:
                 self._now(cost, axioms.occurrences, term)
                 self._later(cost + 2, axioms.occurrences_counted, term, step=0)
                 if all(args[1] is not value for value, _ in self._met["value"]):
-                    self._pair("value", args[1], cost, "permutation", axioms.same_occurrences, step=0)
+                    self._offer("value", args[1], cost)
 
     def _meet_name(self, name: Term, cost: int) -> None:
         """A variable is the last resort as a value for a quantifier, and a goal's own comes first."""
@@ -283,7 +284,7 @@ class Grounding:
                 self._later(price, axioms.termwise, first, second, first.args[0], step=0)
             if low is not other.args[0]:
                 self._later(price + 1, axioms.termwise, total, other, other.args[0], step=0)
-        self._pair("total", total, cost, "permutation", axioms.same_total, step=0)
+        self._offer("total", total, cost)
 
 
 _BINDS = frozenset({Op.FORALL, Op.SUM, Op.PRODUCT, Op.TABLE})
