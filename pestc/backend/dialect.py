@@ -4,7 +4,7 @@ import sys
 from types import CodeType
 from typing import Any
 
-from bytecode import BinaryOp, Bytecode, Compare, CompilerFlags, Instr, Label
+from bytecode import BinaryOp, Bytecode, Compare, CompilerFlags, ControlFlowGraph, Instr, Label
 from bytecode.instr import UNSET, InstrLocation
 
 _VERSION = sys.version_info[:2]
@@ -12,6 +12,7 @@ _VERSION = sys.version_info[:2]
 _ARITHMETIC = {
     "+": "ADD",
     "++": "ADD",
+    "++=": "INPLACE_ADD",
     "-": "SUBTRACT",
     "*": "MULTIPLY",
     "//": "FLOOR_DIVIDE",
@@ -101,4 +102,5 @@ class Assembler:
             code.flags = CompilerFlags.OPTIMIZED | CompilerFlags.NEWLOCALS
         if self._is_generator:
             code.flags |= CompilerFlags.GENERATOR
-        return code.to_code(_JUMP_PASSES)
+        depth = ControlFlowGraph.from_bytecode(code).compute_stacksize()
+        return code.to_code(_JUMP_PASSES, depth, compute_exception_stack_depths=False)

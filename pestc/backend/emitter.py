@@ -12,7 +12,6 @@ from pestc.backend import ir
 from pestc.backend.dialect import Assembler
 from pestc.backend.quoting import Quoter
 from pestc.source import NOWHERE
-from pestc.syntax.tree import Node
 
 _BUILDERS = {"list": "BUILD_LIST", "tuple": "BUILD_TUPLE", "slice": "BUILD_SLICE"}
 
@@ -35,7 +34,7 @@ class Emitter:
         self._loops: list[_Loop] = []
 
     @contextmanager
-    def _at(self, node: Node) -> Iterator[None]:
+    def _at(self, node: ir.Node) -> Iterator[None]:
         outer, span = self._code.location, node.span
         if span != NOWHERE:
             start = self._quoter.byte_offset(span.line, span.column)

@@ -17,10 +17,9 @@ An erased check is a `check` of `None`. Preconditions all stay, since a call fro
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from pestc.backend.facts import transform
 from pestc.sema.order import callees_first
 from pestc.syntax import tree as t
-from pestc.syntax.walk import walk
+from pestc.syntax.walk import rebuild, walk
 
 
 class Erased(NamedTuple):
@@ -42,6 +41,7 @@ def erase(program: t.Program, proved: frozenset[t.Check]) -> Erased:
         return tuple(clause for clause in clauses if erased.can_fail(clause))
 
     def strip(node: Any) -> Any:
+        node = rebuild(node, strip)
         # A loop's own check says that it ends, and has nothing to run.
         if isinstance(node, t.Checked) and (node.check in proved or isinstance(node, t.While)):
             node = replace(node, check=None)
@@ -56,7 +56,7 @@ def erase(program: t.Program, proved: frozenset[t.Check]) -> Erased:
         return node
 
     for definition in callees_first(program):
-        stripped = erased.definitions[definition.name] = transform(definition, strip)
+        stripped = erased.definitions[definition.name] = strip(definition)
         if erased.can_fail(stripped):
             erased.fallible.add(definition.name)
     return erased

@@ -2,45 +2,56 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from pestc.backend import ir
-from pestc.syntax.tree import Node
-from pestc.syntax.walk import N, rebuild, walk
+from pestc.backend.ir import Node
 
-_BLOCK_HOLDERS = (ir.Steps, ir.Branch, ir.If, ir.While, ir.For, ir.Routine)
+N = TypeVar("N", bound=Node)
+Kind = TypeVar("Kind", bound=Node)
+
+
+def every(kind: type[Kind], *roots: Node) -> list[Kind]:
+    """The nodes of one class under the roots, each before its children."""
+    found: list[Any] = []
+    for root in roots:
+        if type(root) is kind:
+            found.append(root)
+        found += root.descendants.get(kind, ())
+    return found
+
+
+def holds(root: Node, *kinds: type) -> bool:
+    return type(root) in kinds or not root.descendants.keys().isdisjoint(kinds)
 
 
 def mentioned(*roots: Node) -> set[str]:
-    return {node.name for node in walk(*roots) if isinstance(node, ir.Local)}
+    return {local.name for local in every(ir.Local, *roots)}
 
 
 def rebound(*roots: Node) -> set[str]:
     """The variables that may be given another value or list."""
-    names: set[str] = set()
-    for node in walk(*roots):
-        if isinstance(node, ir.Assign):
-            names.add(node.target.name)
-        elif isinstance(node, ir.Call | ir.For):
-            names.update(target.name for target in node.targets)
-    return names
+    return _assigned(*roots) | {target.name for call in every(ir.Call, *roots) for target in call.targets}
 
 
 def written(*roots: Node) -> set[str]:
     """The variables that may change in any way."""
-    return rebound(*roots) | {n.array.name for n in walk(*roots) if isinstance(n, ir.Store | ir.Grow)}
+    return rebound(*roots) | _grown(*roots) | {store.array.name for store in every(ir.Store, *roots)}
 
 
 def reshaped(*roots: Node) -> set[str]:
-    """The variables that may change, but for arrays that keep their length."""
-    names: set[str] = set()
-    for node in walk(*roots):
-        match node:
-            case ir.Assign(target) | ir.Grow(_, target):
-                names.add(target.name)
-            case ir.For(targets) | ir.Call(resized=targets):
-                names.update(target.name for target in targets)
-    return names
+    """The arrays whose length may change, among other variables."""
+    by_calls = {array.name for call in every(ir.Call, *roots) for array in call.resized}
+    return _assigned(*roots) | _grown(*roots) | by_calls
+
+
+def _assigned(*roots: Node) -> set[str]:
+    indices = {target.name for loop in every(ir.For, *roots) for target in loop.targets}
+    return indices | {assignment.target.name for assignment in every(ir.Assign, *roots)}
+
+
+def _grown(*roots: Node) -> set[str]:
+    return {growth.array.name for growth in every(ir.Grow, *roots)}
 
 
 def steady_in(*roots: Node) -> Callable[[ir.Expr], bool]:
@@ -87,9 +98,10 @@ def is_total(expr: ir.Expr) -> bool:
 
 
 def can_fail(*roots: Node) -> bool:
-    return any(
-        isinstance(node, ir.Raise) or (isinstance(node, ir.Invoke | ir.Helper) and node.fallible)
-        for node in walk(*roots)
+    return (
+        any(holds(root, ir.Raise) for root in roots)
+        or any(call.fallible for call in every(ir.Invoke, *roots))
+        or any(call.fallible for call in every(ir.Helper, *roots))
     )
 
 
@@ -116,38 +128,37 @@ def sources(expr: ir.Expr) -> set[str]:
             return {name for place in expr.lends for name in sources(expr.args[place])}
         case ir.Steps(body, value):
             names = sources(value)
-            for node in reversed(list(walk(*body))):
-                if isinstance(node, ir.Assign) and node.target.name in names:
-                    names |= sources(node.value)
+            for assignment in reversed(every(ir.Assign, *body)):
+                if assignment.target.name in names:
+                    names |= sources(assignment.value)
             return names - rebound(*body)
     return set()
 
 
 def invoked(*roots: Node) -> list[str]:
-    return list({node.routine: None for node in walk(*roots) if isinstance(node, ir.Invoke)})
+    return list({call.routine: None for call in every(ir.Invoke, *roots)})
 
 
-def transform(node: N, change: Callable[[Any], Any]) -> N:
-    """Applies `change` to every node, children first."""
-    changed: N = change(rebuild(node, lambda child: transform(child, change)))
-    return changed
+def transform(node: N, kinds: tuple[type, ...], change: Callable[[Any], Any]) -> N:
+    """Applies `change` to every node of these classes, children first."""
+    if not holds(node, *kinds):
+        return node
+    node = node.with_children(lambda child: transform(child, kinds, change))
+    return change(node) if isinstance(node, kinds) else node
 
 
 def substitute(node: N, values: Mapping[str, ir.Expr]) -> N:
-    return transform(node, lambda n: values.get(n.name, n) if isinstance(n, ir.Local) else n)
+    return transform(node, (ir.Local,), lambda local: values.get(local.name, local))
 
 
-def rewrite(node: N, rule: Callable[[ir.Stmt], Iterable[ir.Stmt] | None]) -> N:
-    """Replaces each statement by what `rule` gives for it, if anything; innermost first."""
-
-    def apply(holder: Any) -> Any:
-        if not isinstance(holder, _BLOCK_HOLDERS):
-            return holder
-        blocks: dict[str, Any] = {}
-        for field in ("body", "orelse"):
-            results = [(old, rule(old)) for old in getattr(holder, field, ())]
-            if any(new is not None for _, new in results):
-                blocks[field] = tuple(s for old, new in results for s in ((old,) if new is None else new))
-        return replace(holder, **blocks) if blocks else holder
-
-    return transform(node, apply)
+def rewrite(node: N, kinds: tuple[type, ...], rule: Callable[[Any], Iterable[ir.Stmt] | None]) -> N:
+    """Replaces each statement of these classes by what `rule` gives, if anything; innermost first."""
+    if not holds(node, *kinds):
+        return node
+    node = node.with_children(lambda child: rewrite(child, kinds, rule))
+    blocks: dict[str, Any] = {}
+    for field in ("body", "orelse"):
+        results = [(old, rule(old) if isinstance(old, kinds) else None) for old in getattr(node, field, ())]
+        if any(new is not None for _, new in results):
+            blocks[field] = tuple(s for old, new in results for s in ((old,) if new is None else new))
+    return replace(node, **blocks) if blocks else node

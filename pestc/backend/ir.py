@@ -6,11 +6,53 @@ It has Python's meaning: lists are shared and written in place, and nothing is c
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import count
-from typing import Literal, TypeAlias
+from operator import is_
+from typing import Any, Literal, Self, TypeAlias
 
-from pestc.syntax.tree import Node
+from pestc.source import NOWHERE, Span
+
+
+@dataclass(frozen=True)
+class Node:
+    span: Span = field(default=NOWHERE, compare=False, repr=False, kw_only=True)
+
+    def _parts(self) -> tuple[Any, ...]:
+        names: tuple[str, ...] = self.__match_args__
+        return tuple([getattr(self, name) for name in names])
+
+    def children(self) -> Iterator[Node]:
+        for part in self._parts():
+            for item in part if isinstance(part, tuple) else (part,):
+                if isinstance(item, Node):
+                    yield item
+
+    def with_children(self, change: Callable[[Any], Any]) -> Self:
+        """The node with `change` applied to each child; the same object if none changes."""
+
+        def changed(part: Any) -> Any:
+            if not isinstance(part, tuple):
+                return change(part) if isinstance(part, Node) else part
+            items = tuple([changed(item) for item in part])
+            return part if all(map(is_, items, part)) else items
+
+        parts = self._parts()
+        new = changed(parts)
+        return self if new is parts else type(self)(*new, span=self.span)
+
+    @cached_property
+    def descendants(self) -> dict[type, list[Node]]:
+        """All the nodes under this one, by class, so that a pass can skip what does not concern it."""
+        found: dict[type, list[Node]] = {}
+        for child in self.children():
+            found.setdefault(type(child), []).append(child)
+            for kind, nodes in child.descendants.items():
+                found.setdefault(kind, []).extend(nodes)
+        return found
+
 
 # Expressions
 
@@ -39,12 +81,14 @@ class Unary(Node):
 
 
 Operator: TypeAlias = Literal[
-    "+", "-", "*", "++", "//", "%", "min", "max", "==", "!=", "<", "<=", ">", ">=", "is"
+    "+", "-", "*", "++", "++=", "//", "%", "min", "max", "==", "!=", "<", "<=", ">", ">=", "is"
 ]
 
 
 @dataclass(frozen=True)
 class Binary(Node):
+    """`++` joins lists into a new one; `++=` extends the left one, which nothing else may refer to."""
+
     op: Operator
     left: Expr
     right: Expr
@@ -66,6 +110,7 @@ class Choice(Node):
 @dataclass(frozen=True)
 class Length(Node):
     array: Expr
+    twins: frozenset[str] = frozenset()  # other arrays known to be as long, where this stands
 
 
 @dataclass(frozen=True)
@@ -243,6 +288,7 @@ class Routine(Node):
     body: Block
     borrowed: tuple[Local, ...] = ()  # parameters whose lists the caller goes on using
     qualified_title: str = ""  # the path by which `pickle` finds an exported routine
+    equalities: tuple[Binary, ...] = ()  # between lengths and integers, by the precondition
     in_steps: bool = False  # a generator, which yields its deep calls
 
 

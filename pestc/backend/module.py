@@ -24,16 +24,22 @@ def compile_module(
 ) -> CodeType:
     """The code of a module for the running interpreter, without the checks in `proved`."""
     require_supported_python()
-    effects, quoter, fresh = Effects(program), Quoter(source), ir.Temporaries()
+    effects, quoter = Effects(program), Quoter(source)
+    routines = routines_for(program, effects, quoter, proved, optimise)
+    return Linker(source, name, quoter).link(program, exports_of(program, effects), routines)
+
+
+def routines_for(
+    program: t.Program, effects: Effects, quoter: Quoter, proved: frozenset[t.Check], optimise: bool
+) -> list[ir.Routine]:
+    context = Context(erase(program, proved), effects, quoter, ir.Temporaries())
     exports = exports_of(program, effects)
-    erased = erase(program, proved)
-    context = Context(erased, effects, quoter, fresh)
     routines = [
         routine
-        for definition in erased.definitions.values()
-        for routine in lower_definition(context, definition, exports[definition.name])
+        for name, definition in context.erased.definitions.items()
+        for routine in lower_definition(context, definition, exports[name])
     ]
+    routines = drop_unused(routines)
     if optimise:
-        routines = optimised(routines, fresh)
-    routines = allow_deep_calls(place_copies(drop_unused(routines)))
-    return Linker(source, name, quoter).link(program, exports, routines)
+        routines = optimised(routines, context.fresh)
+    return allow_deep_calls(place_copies(routines))

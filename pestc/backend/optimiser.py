@@ -3,7 +3,9 @@
 from collections.abc import Callable
 
 from pestc.backend import ir
+from pestc.backend.facts import holds
 from pestc.backend.passes.bounds import spell_out_bounds
+from pestc.backend.passes.carried_cells import carry_cells
 from pestc.backend.passes.collectors import hold_collectors
 from pestc.backend.passes.comprehensions import build_by_appending
 from pestc.backend.passes.counted_loops import count_loops
@@ -14,9 +16,11 @@ from pestc.backend.passes.inlining import inline_small_routines
 from pestc.backend.passes.reductions import use_builtin_reductions
 from pestc.backend.passes.unused import drop_unused
 
-LOCAL_PASSES: tuple[Callable[[ir.Routine, ir.Temporaries], ir.Routine], ...] = (
+LOOP_PASSES: tuple[Callable[[ir.Routine, ir.Temporaries], ir.Routine], ...] = (
     count_loops,
     spell_out_bounds,
+    drop_dead_stores,
+    carry_cells,
     build_by_appending,
     iterate_directly,
     use_builtin_reductions,
@@ -28,8 +32,8 @@ LOCAL_PASSES: tuple[Callable[[ir.Routine, ir.Temporaries], ir.Routine], ...] = (
 
 def optimised(routines: list[ir.Routine], fresh: ir.Temporaries) -> list[ir.Routine]:
     result = []
-    for routine in drop_unused(inline_small_routines(drop_unused(routines), fresh)):
-        for local_pass in LOCAL_PASSES:
-            routine = local_pass(routine, fresh)
+    for routine in drop_unused(inline_small_routines(routines, fresh)):
+        for loop_pass in LOOP_PASSES if holds(routine, ir.While, ir.For) else ():
+            routine = loop_pass(routine, fresh)
         result.append(routine)
     return result

@@ -28,8 +28,9 @@ new_tuple = tuple.__new__
 def picklable(kind: type) -> type:
     """`pickle` finds a class through `sys.modules`, so a module that is not there gets a stand-in."""
     if getattr(sys.modules.get(kind.__module__), "ContractError", None) is not ContractError:
-        kind.__module__ = f"{__name__.replace('.', '_')}_{id(EXPORTS):x}"
-        vars(sys.modules.setdefault(kind.__module__, type(sys)(kind.__module__))).update(EXPORTS)
+        alias = f"{__name__.replace('.', '_')}_{id(EXPORTS):x}"
+        vars(sys.modules.setdefault(alias, type(sys)(alias))).update(EXPORTS)
+        kind.__module__ = EXPORTS[kind.__name__].__module__ = alias
     return kind
 
 

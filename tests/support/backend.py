@@ -4,11 +4,13 @@ import copy
 import random
 from types import ModuleType
 
-from pestc.backend.module import compile_module
+from pestc.backend.module import compile_module, routines_for
+from pestc.backend.quoting import Quoter
 from pestc.limits import generous_limits
 from pestc.reading import source_from_text
 from pestc.run.machine import Machine
 from pestc.sema.analyse import analyse
+from pestc.sema.effects import Effects
 from pestc.syntax.walk import checks_in
 from tests.support.loop_programs import random_inputs, random_program
 
@@ -21,12 +23,23 @@ def none(check):
     return False
 
 
-@generous_limits()
-def code_for(text, proved=none, optimise=True, path="subject.pest"):
+def _analysed(text, proved, path="subject.pest"):
     source = source_from_text(text, path)
     program = analyse(source)
     erased = frozenset(c for c in checks_in(*program.definitions) if c.kind != "expect" and proved(c))
+    return source, program, erased
+
+
+@generous_limits()
+def code_for(text, proved=none, optimise=True, path="subject.pest"):
+    source, program, erased = _analysed(text, proved, path)
     return compile_module(program, source, "subject", erased, optimise)
+
+
+def routines_of(text, proved, optimise=True):
+    source, program, erased = _analysed(text, proved)
+    routines = routines_for(program, Effects(program), Quoter(source), erased, optimise)
+    return {routine.name: routine for routine in routines}
 
 
 def build(text, proved=none, optimise=True):
@@ -58,7 +71,7 @@ def compare_builds_of_random_program(seed):
         (args, machine.run("main", [tuple(a) if isinstance(a, list) else a for a in args], steps=5000))
         for args in random_inputs(rng, 12)
     ]
-    runs = [(args, run) for args, run in runs if not run.out_of_steps]
+    runs = [(args, run) for args, run in runs if not (run.out_of_steps or run.rejected)]
     returning = [(args, run) for args, run in runs if not run.failed]
     failing = {run.failed for _, run in runs}
     builds = [

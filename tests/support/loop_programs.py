@@ -7,7 +7,7 @@ import random
 
 ARRAYS, INTEGERS = ("A", "B", "C"), ("x", "y")
 
-LIBRARY = """
+LIBRARY = """\
 function same(P: int[]) { P }
 function either(c, P: int[], Q: int[]) { if c then P else Q fi }
 function first(P) :? |P| > 0 { P[0] }
@@ -30,16 +30,23 @@ def random_inputs(rng: random.Random, count: int) -> list[list]:
         common = rng.randrange(6)
         lengths = [common if rng.random() < 0.7 else rng.randrange(7) for _ in ARRAYS]
         arrays = [[rng.randrange(-1, 5) for _ in range(length)] for length in lengths]
-        inputs.append([*arrays, *(rng.randrange(-2, 6) for _ in INTEGERS)])
+        inputs.append([*arrays, rng.randrange(-2, 6), rng.choice([common, rng.randrange(-2, 6)])])
     return inputs
 
 
 def random_program(rng: random.Random) -> str:
-    """A library, and `main` with three arrays and two integers."""
+    """Some of the library, and `main` with three arrays and two integers."""
     writer = _Writer(rng)
     body = writer.block(depth=2, size=rng.randint(1, 4))
     ensures = f":! {writer.condition(1)} || A /= A@pre || x > x@pre" if rng.random() < 0.2 else ""
-    return f"{LIBRARY}\nmain(A: int[], B: int[], C: int[], x: int, y: int)\n{ensures}\n{{\n{body}\n}}\n"
+    requires = rng.choice(["", "", "", ":? |A| = |B|", ":? |C| = |B| = |A|", ":? y = |A| && |C| = y"])
+    library = "\n".join(
+        line
+        for line in LIBRARY.splitlines()
+        if line.partition("(")[0].removeprefix("function ") + "(" in body + ensures
+    )
+    heading = "main(A: int[], B: int[], C: int[], x: int, y: int)"
+    return "\n".join([library, heading, requires, ensures, "{", body, "}"])
 
 
 class _Writer:
@@ -154,6 +161,7 @@ class _Writer:
         variable, (target, other) = self.rng.choice(self.integers), self.rng.sample(self.arrays, 2)
         simple = [
             *[lambda: "{}[{}] <- {}".format(*self.cell(), self.integer(1))] * 4,
+            self.neighbours,
             *[lambda: f"{variable} <- {variable} + {self.integer(1)}"] * 2,
             lambda: f"{variable} <- {self.integer(2)}",
             lambda: f"if {self.read()} = {self.integer(0)} then {variable} <- {variable} + 1 fi",
@@ -171,6 +179,14 @@ class _Writer:
                 lambda kind=kind: kind(depth - 1)
                 for kind in (self.branch, self.for_loop, self.while_loop, self.while_loop, self.map_loop)
             ]
+        )
+
+    def neighbours(self):
+        array, index = self.cell()
+        here, behind = f"{array}[{index}]", f"{array}[{index} - 1]"
+        return self.one_of(
+            f"{here} <- {behind} + {self.integer(0)}",
+            f"if {behind} > {here} then {self.one_of(here, here, behind, 'x')} <- {behind} + 1 fi",
         )
 
     def searching(self, array):
@@ -214,6 +230,7 @@ class _Writer:
             *[(low, f"{index} < {high}", "+ 1", f"{high} - {index}")] * 4,
             (low, f"{high} >= {index} + 1", "+ 2", f"{high} - {index}"),
             (f"{low} - 1", f"{index} + 2 <= {high}", "+ 1", f"{high} - {index}"),
+            (low, f"{index} {self.one_of('<', '<=')} y", "+ 1  y <- y - 1", f"y - {index} + 1"),
             (f"{high} - 1", f"{index} >= {low}", "- 1", f"{index} + 1"),
             (high, f"{low} < {index}", self.one_of("- 1", "- 1", "- 3"), index),
         )

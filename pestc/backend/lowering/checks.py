@@ -7,14 +7,28 @@ from pestc.backend import ir
 from pestc.backend.quoting import Quoter
 from pestc.syntax import tree as t
 from pestc.syntax.printer import show
-from pestc.syntax.walk import free_variables, walk
+from pestc.syntax.walk import children, free_variables
 
-# From a variable's name, or `name@pre`, to the local that holds it, if that has another name.
+# From a variable's name, `name@pre` or `|name@pre|` to the local that holds it, if that has another name.
 Scope: TypeAlias = Mapping[str, ir.Local]
 
 
 def pre_name(name: str) -> str:
     return f"{name}@pre"
+
+
+def pre_length_name(name: str) -> str:
+    """An array's first length is kept apart, since a check that needs no more needs no copy."""
+    return f"|{name}@pre|"
+
+
+def _earlier_values(node: t.Node, scope: Scope) -> list[str]:
+    match node:
+        case t.Length(t.Pre(name)) if pre_length_name(name) in scope:
+            return [pre_length_name(name)]
+        case t.Pre(name):
+            return [pre_name(name)]
+    return [name for child in children(node) for name in _earlier_values(child, scope)]
 
 
 def local_for(name: str, scope: Scope) -> ir.Local:
@@ -31,8 +45,7 @@ def failure(
     figures: Sequence[ir.Expr] = (),
 ) -> ir.Expr:
     """The error, with the values of the variables in `subject`. `remark` has a `{}` for each figure."""
-    earlier = {pre_name(node.name): None for node in walk(subject) if isinstance(node, t.Pre)}
-    names = [*free_variables(subject), *earlier]
+    names = [*free_variables(subject), *dict.fromkeys(_earlier_values(subject, scope))]
     values = ir.Build("dict", tuple(x for name in names for x in (ir.Const(name), local_for(name, scope))))
     return ir.Helper("failure", (ir.Const(kind), line, ir.Const(text), values, ir.Const(remark), *figures))
 

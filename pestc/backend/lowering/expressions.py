@@ -6,7 +6,7 @@ from typing import assert_never
 
 from pestc.backend import ir
 from pestc.backend.facts import sources
-from pestc.backend.lowering.checks import Checks, Scope, local_for, pre_name
+from pestc.backend.lowering.checks import Checks, Scope, local_for, pre_length_name, pre_name
 from pestc.backend.lowering.context import VARIANT, Context
 from pestc.syntax import tree as t
 
@@ -18,6 +18,10 @@ _RELATIONS: dict[t.Relation, ir.Operator] = {
     ">": ">",
     ">=": ">=",
 }
+
+
+def join(left: ir.Expr, right: ir.Expr) -> ir.Expr:
+    return ir.Binary("++" if sources(left) else "++=", left, right)
 
 
 class Expressions:
@@ -56,7 +60,7 @@ class Expressions:
             case t.Arith(op, left, right):
                 return ir.Binary(op, self.lower(left), self.lower(right))
             case t.Concat(left, right):
-                return ir.Binary("++", self.lower(left), self.lower(right))
+                return join(self.lower(left), self.lower(right))
             case t.Divide():
                 return self._divide(expr)
             case t.Logic():
@@ -65,6 +69,8 @@ class Expressions:
                 return self._compare(expr)
             case t.Conditional(condition, then, otherwise):
                 return ir.Choice(self.lower(condition), self.lower(then), self.lower(otherwise))
+            case t.Length(t.Pre(name)) if pre_length_name(name) in self.scope:
+                return self.scope[pre_length_name(name)]
             case t.Length(array):
                 return ir.Length(self.lower(array))
             case t.Index():

@@ -1,9 +1,13 @@
 """The routines that one definition becomes: its body, its preconditions and its two ways in from Python."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
 from pestc.backend import ir
 from pestc.backend.exports import Export
 from pestc.backend.facts import mentioned
-from pestc.backend.lowering.checks import failure, pre_name
+from pestc.backend.lowering.checks import failure, pre_length_name, pre_name
 from pestc.backend.lowering.context import VARIANT, Context, Role, global_name
 from pestc.backend.lowering.expressions import Expressions
 from pestc.backend.lowering.statements import Statements, run_procedure
@@ -32,6 +36,22 @@ def _conversion(argument: ir.Local, expected: t.Type) -> ir.Stmt:
     return ir.unless(exact, ir.Assign(argument, converted))
 
 
+def _equated_lengths(condition: t.Expr) -> Iterator[tuple[t.Expr, t.Expr]]:
+    """Each `|A| = |B|` or `n = |A|` among the conjuncts, with a length on the right."""
+    match condition:
+        case t.Logic("&&", left, right):
+            yield from _equated_lengths(left)
+            yield from _equated_lengths(right)
+        case t.Compare(ops, operands):
+            for op, pair in zip(ops, pairwise(operands), strict=True):
+                match pair:
+                    case (t.Length(t.Var()) | t.Var() as other, t.Length(t.Var()) as length) | (
+                        t.Length(t.Var()) as length,
+                        t.Var() as other,
+                    ) if op == "=":
+                        yield other, length
+
+
 class _Routines:
     def __init__(self, context: Context, definition: t.Definition, export: Export) -> None:
         self._context = context
@@ -42,6 +62,15 @@ class _Routines:
         self._arguments = tuple(map(ir.Local, export.params))
         is_procedure = isinstance(definition, t.Procedure)
         self._assigned = context.effects.assigned_params(self._name) if is_procedure else set()
+        self._snapshots = [
+            ir.Assign(ir.Local(name), value)
+            for param in self._params
+            if param.name in self._assigned
+            for name, value in (
+                (pre_name(param.name), param),
+                (pre_length_name(param.name), ir.Length(param)),
+            )
+        ]
 
     def _routine(
         self, role: Role, params: tuple[ir.Local, ...], body: list[ir.Stmt], borrowed: tuple[ir.Local, ...]
@@ -78,10 +107,8 @@ class _Routines:
         ]
 
     def body(self) -> ir.Routine:
-        scope = {
-            pre_name(p.name): ir.Local(pre_name(p.name)) if p.name in self._assigned else p
-            for p in self._params
-        }
+        scope = {pre_name(param.name): param for param in self._params}
+        scope |= {snapshot.target.name: snapshot.target for snapshot in self._snapshots}
         expressions = Expressions(self._context, self._name, scope)
         if isinstance(self._definition, t.Function):
             return self._function_body(self._definition, expressions)
@@ -91,11 +118,16 @@ class _Routines:
         body = [*Statements(expressions).block(procedure.body), *expressions.clauses(procedure.ensures)]
         results = tuple(param for param in self._params if param.name in self._assigned)
         read = mentioned(*body)
-        snapshots = [ir.Assign(ir.Local(pre_name(p.name)), p) for p in results if pre_name(p.name) in read]
+        snapshots = [snapshot for snapshot in self._snapshots if snapshot.target.name in read]
         value = results[0] if len(results) == 1 else ir.Build("tuple", results) if results else ir.NONE
         owned = self._arrays(self._params, self._assigned)
         borrowed = tuple(param for param in self._params if param.name not in self._assigned)
-        return self._routine("body", self._params, [*snapshots, *body, ir.Return(value, owned)], borrowed)
+        routine = self._routine("body", self._params, [*snapshots, *body, ir.Return(value, owned)], borrowed)
+        known = [pair for clause in procedure.requires for pair in _equated_lengths(clause.expr)]
+        equalities = [
+            ir.Binary("==", expressions.lower(left), expressions.lower(right)) for left, right in known
+        ]
+        return replace(routine, equalities=tuple(equalities))
 
     def _function_body(self, function: t.Function, expressions: Expressions) -> ir.Routine:
         params = self._params

@@ -7,7 +7,7 @@ from typing import assert_never
 from pestc.backend import ir
 from pestc.backend.facts import can_fail
 from pestc.backend.lowering.context import Context
-from pestc.backend.lowering.expressions import Expressions
+from pestc.backend.lowering.expressions import Expressions, join
 from pestc.source import NOWHERE, Span
 from pestc.syntax import tree as t
 from pestc.syntax.walk import type_of
@@ -103,7 +103,7 @@ class Statements:
     def _tail(self, value: t.Concat) -> ir.Expr:
         """All but the first of the joined arrays."""
         if isinstance(value.left, t.Concat):
-            return ir.Binary("++", self._tail(value.left), self._lower(value.right))
+            return join(self._tail(value.left), self._lower(value.right))
         return self._lower(value.right)
 
     def _store(self, array: ir.Local, node: t.Store | t.Update) -> list[ir.Stmt]:

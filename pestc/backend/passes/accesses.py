@@ -8,9 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from pestc.backend import ir
-from pestc.backend.facts import breaks, can_fail, offset_from
-from pestc.syntax.tree import Node
-from pestc.syntax.walk import children, walk
+from pestc.backend.facts import breaks, can_fail, holds, offset_from
 
 
 class Cell(NamedTuple):
@@ -20,7 +18,7 @@ class Cell(NamedTuple):
     offset: int
 
 
-def cell_of(node: Node, index: ir.Local) -> Cell | None:
+def cell_of(node: ir.Node, index: ir.Local) -> Cell | None:
     if isinstance(node, ir.Element | ir.Store) and isinstance(node.array, ir.Local):
         offset = offset_from(index, node.index)
         return None if offset is None else Cell(node.array, offset)
@@ -34,7 +32,9 @@ def certain_cells(body: ir.Block, index: ir.Local) -> set[Cell]:
 
 def spans_exactly(cell: Cell, low: ir.Expr, high: ir.Expr) -> bool:
     start, stop = ir.shifted(low, cell.offset), ir.shifted(high, cell.offset)
-    return start == ir.ZERO and stop == ir.Length(cell.array)
+    if start != ir.ZERO or not isinstance(stop, ir.Length):
+        return False
+    return stop.array == cell.array or cell.array.name in stop.twins
 
 
 def slice_for(cell: Cell, low: ir.Expr, high: ir.Expr) -> ir.Expr:
@@ -43,17 +43,17 @@ def slice_for(cell: Cell, low: ir.Expr, high: ir.Expr) -> ir.Expr:
     return ir.Build("slice", (ir.shifted(low, cell.offset), ir.shifted(stop, cell.offset)))
 
 
-def _certain(block: ir.Block) -> Iterator[Node]:
+def _certain(block: ir.Block) -> Iterator[ir.Node]:
     for statement in block:
         if can_fail(statement):
             return
         yield from _unconditional(statement)
-        may_not_end = any(isinstance(node, ir.While | ir.Call) for node in walk(statement))
+        may_not_end = holds(statement, ir.While, ir.Call)
         if may_not_end or breaks((statement,)):
             return
 
 
-def _unconditional(node: Node) -> Iterator[Node]:
+def _unconditional(node: ir.Node) -> Iterator[ir.Node]:
     yield node
     match node:
         case ir.Logic(_, (first, *_)) | ir.Choice(first) | ir.While(first) | ir.For(_, first):
@@ -61,5 +61,5 @@ def _unconditional(node: Node) -> Iterator[Node]:
         case ir.If(branches):
             yield from _unconditional(branches[0].condition)
         case _:
-            for child in children(node):
+            for child in node.children():
                 yield from _unconditional(child)

@@ -11,18 +11,15 @@ Before, in each round:       After:
 from dataclasses import replace
 
 from pestc.backend import ir
-from pestc.backend.facts import rebound, rewrite
-from pestc.syntax.walk import walk
+from pestc.backend.facts import every, rebound, rewrite
 
 
 def hold_collectors(routine: ir.Routine, _: ir.Temporaries) -> ir.Routine:
-    return rewrite(routine, _holding)
+    return rewrite(routine, (ir.For,), _holding)
 
 
-def _holding(loop: ir.Stmt) -> list[ir.Stmt] | None:
-    if not isinstance(loop, ir.For):
-        return None
-    grown = [node.array for node in walk(*loop.body) if isinstance(node, ir.Grow)]
+def _holding(loop: ir.For) -> list[ir.Stmt] | None:
+    grown = [growth.array for growth in every(ir.Grow, *loop.body)]
     assigned = rebound(*loop.body) if grown else set()
     lasting = [array for array in grown if array.name not in assigned]
     return [replace(loop, collector=lasting[0])] if lasting else None

@@ -13,25 +13,22 @@ whole array, the last line is `A[low:high] = new`.
 """
 
 from dataclasses import replace
-from typing import Any
 
 from pestc.backend import ir
-from pestc.backend.facts import breaks, is_total, rewrite, transform, written
+from pestc.backend.facts import breaks, every, is_total, rewrite, transform, written
 from pestc.backend.passes.accesses import Cell, cell_of, certain_cells, slice_for, spans_exactly
 from pestc.backend.passes.direct_iteration import over_cells
-from pestc.syntax.tree import Node
-from pestc.syntax.walk import walk
 
 
 def build_by_appending(routine: ir.Routine, fresh: ir.Temporaries) -> ir.Routine:
-    return rewrite(routine, lambda statement: _comprehension(statement, fresh))
+    return rewrite(routine, (ir.For,), lambda loop: _comprehension(loop, fresh))
 
 
-def _comprehension(loop: ir.Stmt, fresh: ir.Temporaries) -> list[ir.Stmt] | None:
-    if not (isinstance(loop, ir.For) and isinstance(loop.items, ir.Range) and loop.items.step == 1):
+def _comprehension(loop: ir.For, fresh: ir.Temporaries) -> list[ir.Stmt] | None:
+    if not (isinstance(loop.items, ir.Range) and loop.items.step == 1):
         return None
     index, low, high = loop.targets[0], loop.items.start, loop.items.stop
-    stored = {cell_of(node, index) for node in walk(*loop.body) if isinstance(node, ir.Store)} - {None}
+    stored = {cell_of(node, index) for node in every(ir.Store, *loop.body)} - {None}
     cell = stored.pop() if len(stored) == 1 else None
     if cell is None or breaks(loop.body) or not _touches_only(cell, index, loop.body):
         return None
@@ -61,13 +58,9 @@ def _comprehension(loop: ir.Stmt, fresh: ir.Temporaries) -> list[ir.Stmt] | None
 
 def _touches_only(cell: Cell, index: ir.Local, body: ir.Block) -> bool:
     """Whether the body uses the cell's array for nothing but that cell and its length."""
-    nodes = list(walk(*body))
-    harmless = sum(cell_of(node, index) == cell or node == ir.Length(cell.array) for node in nodes)
-    return harmless == sum(node == cell.array for node in nodes)
-
-
-def _reads(array: ir.Expr, *roots: Node) -> bool:
-    return any(isinstance(node, ir.Element) and node.array == array for node in walk(*roots))
+    accesses = [cell_of(node, index) for node in (*every(ir.Element, *body), *every(ir.Store, *body))]
+    lengths = every(ir.Length, *body).count(ir.Length(cell.array))
+    return accesses.count(cell) + lengths == every(ir.Local, *body).count(cell.array)
 
 
 def _appending(block: ir.Block, old: ir.Element, new: ir.Local) -> ir.Block | None:
@@ -78,7 +71,7 @@ def _appending(block: ir.Block, old: ir.Element, new: ir.Local) -> ir.Block | No
         return (*block, ir.Grow("append", new, old))
     place = places[0]
     before, statement, after = block[:place], block[place], block[place + 1 :]
-    if len(places) > 1 or _reads(old.array, *after):
+    if len(places) > 1 or any(read.array == old.array for read in every(ir.Element, *after)):
         return None
     if isinstance(statement, ir.Store):
         return (*before, ir.Grow("append", new, statement.value, span=statement.span), *after)
@@ -98,10 +91,10 @@ def _through_local(
 ) -> ir.Block:
     held = fresh("cell")
 
-    def use_local(node: Any) -> Any:
+    def use_local(node: ir.Element | ir.Store) -> ir.Node:
         if cell_of(node, index) != cell:
             return node
         return ir.Assign(held, node.value, span=node.span) if isinstance(node, ir.Store) else held
 
-    body = [transform(statement, use_local) for statement in block]
+    body = [transform(statement, (ir.Element, ir.Store), use_local) for statement in block]
     return (ir.Assign(held, old), *body, ir.Grow("append", new, held))

@@ -9,10 +9,13 @@ Before:                              After:
                                              s = s + A[k]
                                          else:
                                              i = max(i, n)
+
+Two counters that move towards each other, as in a reversal, stop halfway.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 from pestc.backend import ir
@@ -39,7 +42,7 @@ class _Counter(NamedTuple):
 
 
 def count_loops(routine: ir.Routine, fresh: ir.Temporaries) -> ir.Routine:
-    routine = rewrite(routine, lambda statement: _counted(statement, fresh, may_break=False))
+    routine = rewrite(routine, (ir.While,), lambda loop: _counted(loop, fresh, may_break=False))
     # An inner loop that can stop early often runs too few rounds to repay making the range.
     body = [new for old in routine.body for new in _counted(old, fresh, may_break=True) or [old]]
     return replace(routine, body=tuple(body))
@@ -51,15 +54,27 @@ def _counted(loop: ir.Stmt, fresh: ir.Temporaries, may_break: bool) -> list[ir.S
     tests = _conjuncts(loop.condition)
     if len(tests) > 1 and not may_break:
         return None
-    for counter in _counters(loop):
-        for place, test in enumerate(tests):
-            stop = _stop(test, counter)
-            if stop is None or not steady_in(loop)(stop):
+    counters, is_steady = list(_counters(loop)), steady_in(loop)
+    for counter, (place, test) in product(counters, enumerate(tests)):
+        stop = _stop(test, counter)
+        # The range tests the bound first, so what stood before it must neither guard it nor fail.
+        if stop is None or (place > 0 and (not is_total(stop) or can_fail(*tests[:place]))):
+            continue
+        steps: list[ir.Stmt] = []
+        if not is_steady(stop):
+            if not _meets(counter, stop, counters):
                 continue
-            # The range tests the bound first, so what stood before it must neither guard it nor fail.
-            if place == 0 or (is_total(stop) and not can_fail(*tests[:place])):
-                return _over_range(loop, counter, stop, tests[:place] + tests[place + 1 :], fresh)
+            halfway = ir.Binary("//", ir.shifted(ir.Binary("+", counter.variable, stop), 1), ir.Const(2))
+            stop = fresh.hold(halfway, steps)
+        if ranged := _over_range(loop, counter, stop, tests[:place] + tests[place + 1 :], fresh):
+            return [*steps, ranged]
     return None
+
+
+def _meets(counter: _Counter, stop: ir.Expr, counters: list[_Counter]) -> bool:
+    """Whether the bound comes down by one for each step up."""
+    falls = any(other.step == -1 and offset_from(other.variable, stop) is not None for other in counters)
+    return counter.step == 1 and falls
 
 
 def _conjuncts(condition: ir.Expr) -> list[ir.Expr]:
@@ -91,7 +106,7 @@ def _stop(test: ir.Expr, counter: _Counter) -> ir.Expr | None:
 
 def _over_range(
     loop: ir.While, counter: _Counter, stop: ir.Expr, others: list[ir.Expr], fresh: ir.Temporaries
-) -> list[ir.Stmt] | None:
+) -> ir.For | None:
     variable, step = counter.variable, counter.step
     if variable.name not in mentioned(*counter.after):
         lead = 0
@@ -106,7 +121,7 @@ def _over_range(
         body.insert(0, ir.unless(goes_on, ir.Assign(variable, index), ir.Break()))
     indices = ir.Range(ir.shifted(variable, lead), ir.shifted(stop, lead), step)
     finish = ir.Assign(variable, _final_value(variable, stop, step))
-    return [ir.For((index,), indices, tuple(body), (finish,), span=loop.span)]
+    return ir.For((index,), indices, tuple(body), (finish,), span=loop.span)
 
 
 def _final_value(start: ir.Local, stop: ir.Expr, step: int) -> ir.Expr:

@@ -16,7 +16,6 @@ a very long chain of calls is run in steps from the start, since a procedure can
 """
 
 from dataclasses import replace
-from typing import Any
 
 from pestc.backend import ir
 from pestc.backend.facts import invoked, transform
@@ -35,9 +34,7 @@ def allow_deep_calls(routines: list[ir.Routine]) -> list[ir.Routine]:
     tall: set[str] = set()
 
     def adapt(routine: ir.Routine, stepped: bool) -> ir.Routine:
-        def adapt_call(node: Any) -> Any:
-            if not isinstance(node, ir.Invoke):
-                return node
+        def adapt_call(node: ir.Invoke) -> ir.Expr:
             callee, own = node.routine, node.routine == routine.name
             if callee in tall or (own and stepped):
                 frame = replace(node, routine=_steps(callee))
@@ -47,7 +44,7 @@ def allow_deep_calls(routines: list[ir.Routine]) -> list[ir.Routine]:
                 return ir.Helper("recurse", (*versions, *node.args), span=node.span)
             return node
 
-        adapted = transform(routine, adapt_call)
+        adapted = transform(routine, (ir.Invoke,), adapt_call)
         return replace(adapted, name=_steps(routine.name), in_steps=True) if stepped else adapted
 
     result = []

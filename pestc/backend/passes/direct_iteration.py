@@ -10,32 +10,30 @@ Before:                              After:
 """
 
 from dataclasses import replace
-from typing import Any
 
 from pestc.backend import ir
-from pestc.backend.facts import breaks, mentioned, rewrite, transform, written
+from pestc.backend.facts import breaks, every, mentioned, rewrite, transform, written
 from pestc.backend.passes.accesses import Cell, cell_of, certain_cells, slice_for, spans_exactly
-from pestc.syntax.walk import walk
 
 
 def iterate_directly(routine: ir.Routine, fresh: ir.Temporaries) -> ir.Routine:
-    return rewrite(routine, lambda statement: over_cells(statement, fresh))
+    return rewrite(routine, (ir.For,), lambda loop: over_cells(loop, fresh))
 
 
-def over_cells(loop: ir.Stmt, fresh: ir.Temporaries) -> list[ir.Stmt] | None:
-    if not (isinstance(loop, ir.For) and isinstance(loop.items, ir.Range) and abs(loop.items.step) == 1):
+def over_cells(loop: ir.For, fresh: ir.Temporaries) -> list[ir.Stmt] | None:
+    if not (isinstance(loop.items, ir.Range) and abs(loop.items.step) == 1):
         return None
     index, changed = loop.targets[0], written(*loop.body)
-    cells = {cell: None for node in walk(*loop.body) if (cell := cell_of(node, index))}
+    cells = {cell: None for node in every(ir.Element, *loop.body) if (cell := cell_of(node, index))}
     if not cells or any(cell.array.name in changed for cell in cells):
         return None
     targets = {cell: fresh(cell.array.name) for cell in cells}
 
-    def read_target(node: Any) -> Any:
+    def read_target(node: ir.Element) -> ir.Expr:
         cell = cell_of(node, index)
         return targets[cell] if cell else node
 
-    body = tuple(transform(statement, read_target) for statement in loop.body)
+    body = tuple(transform(statement, (ir.Element,), read_target) for statement in loop.body)
     steps: list[ir.Stmt] = []
     columns = (
         None if index.name in mentioned(*body) else _columns(loop, loop.items, list(cells), steps, fresh)

@@ -14,17 +14,14 @@ from dataclasses import replace
 from typing import Any
 
 from pestc.backend import ir
-from pestc.backend.facts import is_total, rewrite, steady_in
-from pestc.syntax.walk import rebuild
+from pestc.backend.facts import holds, is_total, rewrite, steady_in
 
 
 def hoist_lengths(routine: ir.Routine, fresh: ir.Temporaries) -> ir.Routine:
-    return rewrite(routine, lambda statement: _hoisted(statement, fresh))
+    return rewrite(routine, (ir.While, ir.For), lambda loop: _hoisted(loop, fresh))
 
 
-def _hoisted(loop: ir.Stmt, fresh: ir.Temporaries) -> list[ir.Stmt] | None:
-    if not isinstance(loop, ir.While | ir.For):
-        return None
+def _hoisted(loop: ir.While | ir.For, fresh: ir.Temporaries) -> list[ir.Stmt] | None:
     is_steady = steady_in(loop)
     held: dict[ir.Expr, ir.Local] = {}
 
@@ -33,7 +30,8 @@ def _hoisted(loop: ir.Stmt, fresh: ir.Temporaries) -> list[ir.Stmt] | None:
             if node not in held:
                 held[node] = fresh("fixed")
             return held[node]
-        return node if isinstance(node, ir.Raise) else rebuild(node, lift)
+        is_cold = isinstance(node, ir.Raise)
+        return node if is_cold or not holds(node, ir.Length, ir.Binary) else node.with_children(lift)
 
     lifted = lift(loop) if isinstance(loop, ir.While) else replace(loop, body=tuple(map(lift, loop.body)))
     return [*(ir.Assign(local, value) for value, local in held.items()), lifted] if held else None

@@ -9,11 +9,8 @@ Before:                    After:
 Only a routine that cannot fail is inlined, so a traceback never lacks a frame.
 """
 
-from typing import Any
-
 from pestc.backend import ir
-from pestc.backend.facts import can_fail, invoked, mentioned, rewrite, substitute, transform
-from pestc.syntax.walk import walk
+from pestc.backend.facts import can_fail, every, holds, invoked, mentioned, rewrite, substitute, transform
 
 _LARGEST = 100  # nodes
 
@@ -25,11 +22,11 @@ def inline_small_routines(routines: list[ir.Routine], fresh: ir.Temporaries) -> 
 
 
 def _is_worth_inlining(routine: ir.Routine) -> bool:
-    nodes = list(walk(*routine.body))
-    has_loop = any(isinstance(node, ir.While | ir.For) for node in nodes)  # beside which a call is cheap
-    returns_early = sum(isinstance(node, ir.Return) for node in nodes) > 1
+    has_loop = holds(routine, ir.While, ir.For)  # beside which a call is cheap
+    returns_early = len(every(ir.Return, routine)) > 1
     is_recursive = routine.name in invoked(routine)
-    return len(nodes) <= _LARGEST and not (has_loop or returns_early or is_recursive or can_fail(routine))
+    size = sum(map(len, routine.descendants.values()))
+    return size <= _LARGEST and not (has_loop or returns_early or is_recursive or can_fail(routine))
 
 
 class _Inliner:
@@ -39,22 +36,18 @@ class _Inliner:
 
     def run(self, routine: ir.Routine) -> ir.Routine:
         if any(name in self._small for name in invoked(routine)):
-            routine = transform(rewrite(routine, self._procedure), self._function)
+            routine = transform(rewrite(routine, (ir.Call,), self._procedure), (ir.Invoke,), self._function)
         if _is_worth_inlining(routine):
             self._small[routine.name] = routine
         return routine
 
-    def _procedure(self, statement: ir.Stmt) -> list[ir.Stmt] | None:
+    def _procedure(self, statement: ir.Call) -> list[ir.Stmt] | None:
         # The body works on the caller's variables, which no call passes twice: nothing is left to return.
-        match statement:
-            case ir.Call(_, ir.Invoke() as call) if call.routine in self._small:
-                return self._expand(call)[0]
-        return None
+        call = statement.value
+        return self._expand(call)[0] if isinstance(call, ir.Invoke) and call.routine in self._small else None
 
-    def _function(self, node: Any) -> Any:
-        if isinstance(node, ir.Invoke) and node.routine in self._small:
-            return ir.after(*self._expand(node))
-        return node
+    def _function(self, call: ir.Invoke) -> ir.Expr:
+        return ir.after(*self._expand(call)) if call.routine in self._small else call
 
     def _expand(self, call: ir.Invoke) -> tuple[list[ir.Stmt], ir.Expr]:
         callee = self._small[call.routine]

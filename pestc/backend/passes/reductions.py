@@ -13,11 +13,12 @@ from pestc.backend.facts import is_total, offset_from, rewrite, steady_in
 
 
 def use_builtin_reductions(routine: ir.Routine, _: ir.Temporaries) -> ir.Routine:
-    return rewrite(routine, _reduced)
+    return rewrite(routine, (ir.For,), _reduced)
 
 
-def _reduced(loop: ir.Stmt) -> list[ir.Stmt] | None:
-    if not (isinstance(loop, ir.For) and len(loop.targets) == len(loop.body) == 1):
+def _reduced(loop: ir.For) -> list[ir.Stmt] | None:
+    # A range may be far longer than any array, and Ctrl-C cannot stop a built-in.
+    if len(loop.targets) != 1 or len(loop.body) != 1 or isinstance(loop.items, ir.Range):
         return None
     reduction = _reduction(loop, loop.targets[0])
     return [reduction, *loop.orelse] if reduction else None
