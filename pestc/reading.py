@@ -4,8 +4,8 @@ from ivl import decoding
 from pestc.diagnostics import SourceError, error
 from pestc.source import Source, Span
 
-_PEST_COMMENT = "(?<!:)#"
-_IVL_COMMENT = "//"
+PEST_COMMENT = "(?<!:)#"
+IVL_COMMENT = "//"
 
 
 def read_source(path: str) -> Source:
@@ -16,7 +16,7 @@ def read_decoded(path: str) -> decoding.Decoded:
     """The text and how it was saved, for those that write the file back."""
     try:
         return decoding.decode(
-            decoding.read_bytes(path), _IVL_COMMENT if path.endswith(".ivl") else _PEST_COMMENT
+            decoding.read_bytes(path), IVL_COMMENT if path.endswith(".ivl") else PEST_COMMENT
         )
     except decoding.Unreadable as failure:
         span = Span(failure.line, failure.column, failure.line, failure.column + 1)

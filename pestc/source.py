@@ -11,6 +11,10 @@ class Span(NamedTuple):
     end_line: int
     end_column: int
 
+    def first(self, count: int) -> "Span":
+        """The span of the first `count` characters, which are on one line."""
+        return Span(self.line, self.column, self.line, self.column + count)
+
     def to(self, last: "Span") -> "Span":
         return Span(self.line, self.column, last.end_line, last.end_column)
 

@@ -40,9 +40,7 @@ def _a(kind: t.Type) -> str:
 
 
 def _name_span(call: t.Call | t.Apply | t.Builtin) -> Span:
-    if isinstance(call, t.Call):
-        return call.name_span
-    return call.span._replace(end_line=call.span.line, end_column=call.span.column + len(call.name))
+    return call.name_span if isinstance(call, t.Call) else call.span.first(len(call.name))
 
 
 def _did_you_mean(word: str, candidates: list[str]) -> str:

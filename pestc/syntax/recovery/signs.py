@@ -38,7 +38,7 @@ def _comments(scene: Scene) -> Iterator[Repair]:
     if text.startswith("//"):
         advice = "for division, which rounds down, write `/`; for a comment, write `#`"
         repair = scene.rewrite(at, at + 1, "", "`//` is neither division nor a comment", advice, exact=False)
-        span = scene.token.span._replace(end_column=scene.token.span.column + 2)
+        span = scene.token.span.first(2)
         repair = repair._replace(diagnostic=repair.diagnostic._replace(span=span))
         yield repair
         yield repair._replace(tokens=scene.spelled(text[1:], span))
@@ -129,7 +129,7 @@ def _missing_operators(scene: Scene) -> Iterator[Repair]:
         yield scene.rewrite(at, at + 1, "=", "`in` is not an operator", advice, exact=False)
     if token.type in ("call", "find") and scene.stack.accepts("NUMBER") and not scene.starts_line(at):
         advice = {
-            "call": "a procedure gives results in its arguments; a function is used as `f(x)`, without `call`",
+            "call": "a procedure gives results in its arguments; a function needs no `call`",
             "find": "give it a statement of its own: `local p <- find A[i] = x in A[..i..]`",
         }[token.type]
         if token.type == "call" or scene[at + 1].type in ("NAME", "!"):

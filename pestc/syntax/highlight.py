@@ -1,0 +1,45 @@
+"""The Pygments lexer. Pygments finds it through an entry point; the compiler never imports it."""
+
+from typing import ClassVar
+
+from pygments.lexer import RegexLexer, bygroups, words
+from pygments.token import Comment, Error, Keyword, Name, Number, Operator, Punctuation, Whitespace
+
+from pestc.sema.environment import BUILTINS
+from pestc.syntax.lexer import KEYWORDS, RELATIONS, SIGNS, STANDARD_SPELLING
+
+_NAME = r"[^\W\d_](?:\w|[^\x00-\x7f\s\u2000-\u2bff¬])*"
+_MARKERS = (":?!", ":?", ":!", ":#", "@pre")
+_PUNCTUATION = ("..", *"()[]{},;:")
+_OPERATORS = [
+    sign
+    for sign in (*SIGNS, *RELATIONS, *STANDARD_SPELLING)
+    if sign not in (*KEYWORDS, *_MARKERS, *_PUNCTUATION)
+]
+
+
+class PestLexer(RegexLexer):  # type: ignore[misc]
+    name = "Pest"
+    aliases: ClassVar = ["pest"]
+    filenames: ClassVar = ["*.pest"]
+    tokens: ClassVar = {
+        "root": [
+            (r"\s+", Whitespace),
+            (words(_MARKERS), Name.Decorator),
+            (r"#.*", Comment.Single),
+            (r"//", Error),
+            (rf"(function)(\s+)({_NAME})", bygroups(Keyword.Declaration, Whitespace, Name.Function)),
+            (rf"(call)(\s+)({_NAME})", bygroups(Keyword, Whitespace, Name.Function)),
+            (r"(true|false)\b", Keyword.Constant),
+            (r"(and|or|not)\b", Operator.Word),
+            (r"(forall|exists)[-−]|[∀∃]", Keyword),
+            (words(KEYWORDS, suffix=r"\b"), Keyword),
+            (r"(:)(\s*)(int\b(?:\[\])?|bool\b)(?=\s*[,)])", bygroups(Punctuation, Whitespace, Keyword.Type)),
+            (rf"^{_NAME}(?=\s*\()", Name.Function),
+            (words((*BUILTINS, "sum", "product", "count"), suffix=r"(?=\s*\()"), Name.Builtin),
+            (_NAME, Name),
+            (r"[0-9]+", Number.Integer),
+            (words(_OPERATORS), Operator),
+            (words(_PUNCTUATION), Punctuation),
+        ]
+    }
