@@ -83,7 +83,7 @@ class BoundedSearch:
         self._reach(lambda unrolling: unrolling.admitted, variations=0)
 
     def _reach(self, goal: Callable[[Unrolling], Truth], variations: int = _VARIATIONS) -> None:
-        """Finds inputs that meet the goal, each agreeing with a random input in a few places."""
+        """Finds inputs that meet the goal, each tied to a random input in a few places."""
         dice = Dice(len(self._trials.runs))
         for stage, unrolling in self._deepening():
             solving = self._stages[stage][1]
@@ -91,7 +91,8 @@ class BoundedSearch:
                 continue
             self._trials.attempt(first, REPLAY_STEPS)
             for attempt in range(variations):
-                pins = solving.pins(self._trials.inputs.fresh(attempt % (_STAGES[stage][0].length + 1)))
+                model = self._trials.inputs.fresh(attempt % (_STAGES[stage][0].length + 1))
+                pins = solving.pins(model, dice.pick(("=", ">=", ">=", "<=")))
                 args = solving.arguments(goal(unrolling), *dice.shuffled(pins)[: 1 + attempt % 3])
                 if args is not None:
                     self._trials.attempt(args)

@@ -10,6 +10,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from pestc.algebra.build import ZERO, compare, minus, plus, within
+from pestc.run.inputs import numbers_in
 from pestc.run.machine import Machine, Run
 from pestc.run.state import Failure
 from pestc.syntax import tree as t
@@ -19,6 +20,7 @@ from pestc.syntax.walk import rebuild, type_of, walk
 _TOGGLED: dict[t.Relation, t.Relation] = {"<": "<=", "<=": "<", ">": ">=", ">=": ">"}
 _MOST_EDITS = 48
 _FEWEST_INPUTS = 8
+_LARGEST = 60
 _RARE = 12  # a failure that fewer than one input in so many shows is dodged by almost any edit
 _STEPS = 150_000
 
@@ -50,8 +52,8 @@ def help_for(machine: Machine, name: str, witness: Run, runs: Sequence[Run]) -> 
         trial = Machine(
             t.Program(tuple(edited if d is definition else d for d in machine.program.definitions))
         )
-        for run in (*failing, *passing):
-            again = trial.run(name, run.args, 4 * run.steps + 2000)
+        for run in (witness, *(run for run in (*failing, *passing) if _is_small(run))):
+            again = trial.run(name, run.args, 4 * run.steps + 4000)
             spent += again.steps
             if spent > _STEPS:
                 return ""
@@ -60,6 +62,11 @@ def help_for(machine: Machine, name: str, witness: Run, runs: Sequence[Run]) -> 
         else:
             return f"with {edit}, every input that was tried passes"
     return ""
+
+
+def _is_small(run: Run) -> bool:
+    """Small enough that a run out of steps is the edit's fault."""
+    return all(abs(number) <= _LARGEST for number in numbers_in(run.args))
 
 
 def _separating_precondition(

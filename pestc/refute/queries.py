@@ -18,6 +18,12 @@ class Question(NamedTuple):
     def is_linear(self) -> bool:
         return not any(_is_product(self.table, node) for node in self.table)
 
+    @property
+    def coefficients(self) -> int:
+        """How many different constants beyond 2 something is multiplied or divided by."""
+        factors = (self.table[args[0]] for op, args, _ in self.table if op == "*")
+        return len({abs(value) for op, _, value in factors if op == "int" and abs(value) > 2})
+
 
 def cone(f: Folding, goals: Sequence[int], wanted: Sequence[int]) -> Question:
     """Only the nodes and definitions that the goals depend on."""

@@ -27,6 +27,7 @@ _SWEEP = (700, 300_000)
 # Steps for each run that was cut short, and for all of them; the second fits a loop of 100,000 rounds.
 _LONGER = (50_000, 200_000)
 _LONGEST = (1_000_000, 1_000_000)
+_MOST_ROUNDS = 250_000
 _ENOUGH_RUNS = 12
 _NEIGHBOURS = 40
 _QUICK_STAGES = 2
@@ -71,6 +72,7 @@ class Refuter:
 
         attempts: list[Callable[[], None]] = [
             lambda: trials.extend(*_SAMPLING),
+            self._finish_a_run,
             lambda: unroll(_QUICK_STAGES),
         ]
         if thorough:
@@ -96,8 +98,8 @@ class Refuter:
         if self._samples is None:
             trials = self._trials
             trials.extend(*_SAMPLING)
-            if not trials.returned and self._unentered_loops():
-                trials.prolong(*_LONGEST)
+            if self._unentered_loops():
+                self._finish_a_run()
             found = len(trials.runs)
             if (
                 sum(run.failure is None for run in trials.runs) < _ENOUGH_RUNS
@@ -138,6 +140,12 @@ class Refuter:
             return None
         run = shrink(self._machine, self._definition.name, _lightest(runs), loops_for_ever)
         return endless_note_for(self._definition.name, self._named(run), run)
+
+    def _finish_a_run(self) -> None:
+        """Where every run is long, as with a constant bound, gives one the steps that it may need."""
+        within_reach = max(self._machine.constants(self._definition.name), default=0) <= _MOST_ROUNDS
+        if within_reach and all(run.out_of_steps and run.steps < _LONGEST[0] for run in self._trials.runs):
+            self._trials.prolong(_LONGEST[0], 1)
 
     def _admitted(self) -> list[Run]:
         """The runs that are known to have come through the precondition."""

@@ -10,8 +10,11 @@ from pestc.refute.folding import Number, Truth, Unknown
 from pestc.refute.queries import Question, cone, with_small_factors
 from pestc.refute.unrolling import Unrolling
 from pestc.run.state import Arguments
+from pestc.syntax.tree import Relation
 from pestc.verdict import Value
 
+_EASY_COEFFICIENTS = 2  # with more, Yices can branch for ever on a few equations
+_PATIENCE = 3.0  # seconds for Yices, should an easy question turn out not to be
 _WITHOUT_CHOICE = 8  # times as many nodes count as easy when Yices is the only solver
 
 
@@ -50,21 +53,32 @@ class Solving:
         return tuple(_read(value, values) for value in self._inputs)
 
     def _ask(self, question: Question) -> Reply:
-        (work, easy_nodes, _), linear, general = self._allowance, question.is_linear, self._solvers.general
-        easy = len(question.table) <= easy_nodes * (1 if general else _WITHOUT_CHOICE)
-        query = Query(question.facts, wanted=question.wanted, work=work)
-        for name in self._solvers.names if linear and easy else general:
-            reply = self._solvers.ask(name, question.table, linear, query)
-            if reply.status not in ("missing", "crashed"):
+        solvers, linear = self._solvers, question.is_linear
+        if solvers.general:
+            easy = (
+                len(question.table) <= self._allowance.easy_nodes
+                and question.coefficients <= _EASY_COEFFICIENTS
+            )
+        else:
+            easy = len(question.table) <= self._allowance.easy_nodes * _WITHOUT_CHOICE
+        query = Query(question.facts, wanted=question.wanted, work=self._allowance.work)
+        for name in solvers.names if linear and easy else solvers.general:
+            has_backup = bool(solvers.general) and name not in solvers.general
+            seconds = min(_PATIENCE, solvers.timeout) if has_backup else None
+            reply = solvers.ask(name, question.table, linear, query, seconds)
+            if reply.status in ("sat", "unsat", "unknown") or (reply.status == "timeout" and not has_backup):
                 return reply
         return Reply("unknown")
 
-    def pins(self, args: Arguments) -> list[Truth]:
-        """For each length, cell and scalar, the condition that it is as in `args`."""
+    def pins(self, args: Arguments, op: Relation = "=") -> list[Truth]:
+        """For each length, cell and scalar, how it compares with that in `args`."""
         pins = []
         for unknown, arg in zip(self._inputs, args, strict=True):
             values = (len(arg), *arg) if isinstance(arg, tuple) else (arg,)
-            pins += [self._f.compare(n, "=", v) for n, v in zip(_numbers(unknown), values, strict=False)]
+            pins += [
+                self._f.compare(n, "=" if isinstance(v, bool) else op, v)
+                for n, v in zip(_numbers(unknown), values, strict=False)
+            ]
         return pins
 
 

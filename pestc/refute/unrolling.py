@@ -37,7 +37,7 @@ class Unrolling:
         self.returns: Truth = False
         self.is_complete = False
         # The failures found before the budget ran out are still real.
-        with suppress(TooBig):
+        with suppress(TooBig, RecursionError):
             on_entry = {param.name: arg for param, arg in zip(definition.params, self.inputs, strict=True)}
             self._expressions.require(definition.requires, on_entry)
             self.admitted = self.flow.here

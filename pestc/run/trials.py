@@ -23,6 +23,7 @@ _STEPS = 8_000
 _FEWEST_STEPS = 1_500
 _STEPS_AN_INPUT = 40
 _RETRIES = 3
+_MOST_ALIKE = 3  # enough to show that an output's first value is junk
 
 
 class Trials:
@@ -40,7 +41,10 @@ class Trials:
         self._repair = Repair(machine, self._dice)
         self._requires = [clause.expr for clause in self._definition.requires]
         self._obstacles = _obstacles(self._definition)
-        self._seen: set[Arguments] = set()
+        is_function = isinstance(self._definition, t.Function)
+        used = self._names if is_function else Effects(machine.program).used_params(name)
+        self._used = [position for position, param in enumerate(self._names) if param in used]
+        self._seen: dict[Arguments, set[Arguments]] = {}  # grouped by the values that are used
         self._events: set[t.Check | Turn | None] = set()
         self._drawn = 0
         self._steps = 0
@@ -63,7 +67,7 @@ class Trials:
         # Where runs keep being cut short, more inputs tell more than longer runs.
         steps = steps or max(_STEPS // (1 + self._cut_short), _FEWEST_STEPS)
         run = self._machine.run(self._definition.name, args, steps, record=True)
-        self._seen.add(args)
+        self._alike(args).add(args)
         self._steps += run.steps
         self._cut_short += run.out_of_steps
         self.was_hindered |= run.failure is not None
@@ -76,30 +80,26 @@ class Trials:
 
     def prolong(self, steps: int, budget: int) -> None:
         """Runs again, with more steps each, the inputs that were cut short. Small ones go first."""
-        spent = self._steps
+        spent, done = self._steps, set[Arguments]()
         for run in sorted((run for run in self.runs if run.out_of_steps), key=lambda run: weight(run.args)):
             if self._steps - spent >= budget:
                 break
-            if run.steps < steps and not repeated_state(run):
+            if run.steps < steps and run.args not in done and not repeated_state(run):
+                done |= self._alike(run.args)
                 self.runs = [other for other in self.runs if other is not run]
                 self.attempt(run.args, steps)
         self._steps = spent
 
     def sweep(self, inputs: int, steps: int) -> None:
-        """Runs every combination of small integers, nearest to 0 first, where there is little else to vary."""
-        definition = self._definition
-        is_function = isinstance(definition, t.Function)
-        used = self._names if is_function else Effects(self._machine.program).used_params(definition.name)
-        varied = [param.name for param in definition.params if param.name in used]
-        if not varied or any(
-            param.type is not t.Type.INT for param in definition.params if param.name in used
-        ):
+        """Where only integers are used, runs every combination of small ones, nearest to 0 first."""
+        varied = [self._names[position] for position in self._used]
+        if not varied or any(self._definition.params[n].type is not t.Type.INT for n in self._used):
             return
         values = range(int(inputs ** (1 / len(varied))))
         lowest, limit = -(len(values) // 5), self._steps + steps
         for numbers in sorted(product(range(lowest, lowest + len(values)), repeat=len(varied)), key=weight):
             args = self.complete(dict(zip(varied, numbers, strict=True)))
-            if args not in self._seen and self._steps < limit:
+            if not self._alike(args) and self._steps < limit:
                 self.attempt(args, _STEPS)
 
     def complete(self, given: Mapping[str, Value]) -> Arguments:
@@ -110,7 +110,7 @@ class Trials:
         """Runs inputs close to one that is hard to come by."""
         for _ in range(count):
             near = self._admitted(self.inputs.mutant(args))
-            if near not in self._seen:
+            if not self._alike(near):
                 self.attempt(near)
 
     def _draw(self) -> None:
@@ -122,12 +122,16 @@ class Trials:
         self._drawn += 1
         for _ in range(_RETRIES):
             args = self._admitted(args)
-            if args in self._seen:
+            if args in self._alike(args) or len(self._alike(args)) >= _MOST_ALIKE:
                 return
             failure = self.attempt(args).failure
             if failure is None or id(failure.node) not in self._obstacles:
                 return
             args = self._past(failure, args)
+
+    def _alike(self, args: Arguments) -> set[Arguments]:
+        """The inputs run so far that differ from this one only in values that are never used."""
+        return self._seen.setdefault(tuple([args[position] for position in self._used]), set())
 
     def _size(self) -> int:
         size = _SIZES[self._drawn % len(_SIZES)]
