@@ -24,7 +24,7 @@ class _Limits(NamedTuple):
 
 
 # Trees and terms hold no cycles, so frequent collections would only walk them again and again.
-_GENEROUS = _Limits(recursion=20_000, digits=0, allocations=50_000)
+_GENEROUS = _Limits(recursion=200_000, digits=0, allocations=50_000)
 
 _lock = allocate_lock()
 _saved: list[_Limits] = []
