@@ -1,11 +1,12 @@
 """Builders for expressions. They fold constants and keep the order of evaluation, and do no more."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Literal
 
 from pestc.algebra.memo import by_identity
 from pestc.syntax import tree as t
-from pestc.syntax.walk import children, fresh_name, substitute
+from pestc.syntax.walk import children, fresh_name, rebuild, substitute
 
 TRUE, FALSE = t.Bool(True), t.Bool(False)
 ZERO, ONE = t.Int(0), t.Int(1)
@@ -86,6 +87,18 @@ def conjuncts(expr: t.Expr) -> list[t.Expr]:
             return [expr]
 
 
+def pieces(*formulas: t.Expr) -> Iterator[t.Expr]:
+    """The conjuncts, also those under a `forall` or after a `=>`."""
+    for part in (part for formula in formulas for part in conjuncts(formula)):
+        match part:
+            case t.Logic("=>", premise, conclusion):
+                yield from (implies(premise, piece) for piece in pieces(conclusion))
+            case t.Quantifier("forall", body=body):
+                yield from (replace(part, body=piece) for piece in pieces(body))
+            case _:
+                yield part
+
+
 def disjuncts(expr: t.Expr) -> list[t.Expr]:
     match expr:
         case t.Logic("||", left, right):
@@ -157,6 +170,13 @@ def instance(binder: t.Quantifier | t.Aggregate, value: t.Expr) -> t.Expr:
     """The body where the bound variable is `value`."""
     bound = t.Var(binder.var)
     return binder.body if value == bound else substitute(binder.body, {bound: value})
+
+
+def replaced(expr: t.Expr, old: t.Expr, new: t.Expr) -> t.Expr:
+    """Each occurrence of a whole subexpression, except where a bound variable gives it another meaning."""
+    if isinstance(expr, t.Quantifier | t.Aggregate) and expr.var in names_in(old) | names_in(new):
+        return replace(expr, low=replaced(expr.low, old, new), high=replaced(expr.high, old, new))
+    return new if expr == old else rebuild(expr, lambda child: replaced(child, old, new))
 
 
 @by_identity

@@ -5,11 +5,11 @@ for ... od; bound <- top + 1        :! forall-k / 0 <= k < |A| : bound > A[k]
 wanted at the exit:                 forall-k / 0 <= k < |A| : top >= A[k]
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from typing import TypeGuard
 
 from pestc.algebra import build
+from pestc.algebra.build import pieces
 from pestc.infer.calculus import Calculus
 from pestc.infer.forward import Forward
 from pestc.syntax import tree as t
@@ -35,18 +35,6 @@ def _equates_arrays(formula: t.Expr) -> TypeGuard[t.Compare]:
         case t.Compare(("=",), (left, _)):
             return type_of(left) is t.Type.ARRAY
     return False
-
-
-def pieces(*formulas: t.Expr) -> Iterator[t.Expr]:
-    """The conjuncts, also those under a `forall` or after a `=>`."""
-    for part in (part for formula in formulas for part in build.conjuncts(formula)):
-        match part:
-            case t.Logic("=>", premise, conclusion):
-                yield from (build.implies(premise, piece) for piece in pieces(conclusion))
-            case t.Quantifier("forall", body=body):
-                yield from (replace(part, body=piece) for piece in pieces(body))
-            case _:
-                yield part
 
 
 class _Guesser(Calculus):

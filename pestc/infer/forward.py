@@ -36,14 +36,14 @@ class Forward:
     """With `at_any_cost`, a value may be as costly to evaluate as a loop or a specification is."""
 
     def __init__(self, program: t.Program, at_any_cost: bool = False) -> None:
-        self._program = program
+        self.program = program
         self._at_any_cost = at_any_cost
         self._summaries: dict[str, Change] = {}
         self._changes: dict[int, Change] = {}  # by identity of the statement or block, all in `program`
 
     def summary(self, name: str) -> Change:
         """A procedure's change to its parameters."""
-        for procedure in missing_callees(self._program, name, self._summaries):
+        for procedure in missing_callees(self.program, name, self._summaries):
             self._summaries[procedure.name] = self._with_promises(procedure, self.block(procedure.body))
         return self._summaries[name]
 
@@ -80,7 +80,7 @@ class Forward:
                     merged = _merged(branch.condition, self.block(branch.body), merged)
                 return merged
             case t.Call(name, args):
-                actual = bind(self._program.procedures[name], args)
+                actual = bind(self.program.procedures[name], args)
                 passed = ((actual[param], value) for param, value in self.summary(name).items())
                 return {
                     a: settled(a, substitute(value, actual)) for a, value in passed if isinstance(a, t.Var)

@@ -10,7 +10,7 @@ from pestc.algebra.facts import Facts
 from pestc.algebra.simplify import entails, simplify
 from pestc.infer.calculus import LARGEST_WANT, Calculus
 from pestc.infer.forward import Forward, on_entry
-from pestc.infer.safety import Safety, bind
+from pestc.infer.safety import Safety, bind, unshadowed
 from pestc.sema.checks import number_checks
 from pestc.sema.order import callees_first
 from pestc.source import Span
@@ -47,7 +47,7 @@ def precondition_of(procedure: t.Procedure, calculus: Calculus) -> list[t.Expr]:
         clauses = _safe_clauses(wanted, calculus)
         if clauses != [build.FALSE]:
             break
-    return _grouped(_independent(clauses, calculus.safety))
+    return [unshadowed(each, calculus.program) for each in _grouped(_independent(clauses, calculus.safety))]
 
 
 def _safe_clauses(wanted: list[t.Expr], calculus: Calculus) -> list[t.Expr]:

@@ -10,12 +10,22 @@ from typing import cast
 from pestc.algebra import build
 from pestc.algebra.comparisons import row_of
 from pestc.algebra.ranges import slope
+from pestc.algebra.terms import pivot_of
 from pestc.syntax import tree as t
-from pestc.syntax.walk import children, free_variables, fresh_name, substitute
+from pestc.syntax.walk import children, free_variables, fresh_name, rebuild, substitute
 
 
 def bind(definition: t.Definition, args: tuple[t.Expr, ...]) -> dict[t.Var | t.Pre | t.AtLoop, t.Expr]:
     return {t.Var(param.name): arg for param, arg in zip(definition.params, args, strict=True)}
+
+
+def unshadowed(expr: t.Expr, program: t.Program) -> t.Expr:
+    """Spells out `abs`, `min` and `max` where the program has a function of its own by that name."""
+    expr = rebuild(expr, lambda child: unshadowed(child, program))
+    if isinstance(expr, t.Builtin) and expr.name in program.functions and expr.name != "permutation":
+        other = t.Negate(expr.args[0]) if expr.name == "abs" else expr.args[1]
+        return t.Conditional(pivot_of(expr), expr.args[0], other)
+    return expr
 
 
 class Safety:

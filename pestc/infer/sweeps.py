@@ -15,7 +15,7 @@ from pestc.algebra.ranges import solved_for
 from pestc.algebra.simplify import simplify
 from pestc.infer.unknowns import is_known, settled, unknown
 from pestc.syntax import tree as t
-from pestc.syntax.walk import free_variables, fresh_name, rebuild, substitute, walk
+from pestc.syntax.walk import free_variables, fresh_name, substitute, walk
 
 Change: TypeAlias = Mapping[t.Var | t.Pre | t.AtLoop, t.Expr]  # new values, in terms of the old
 
@@ -71,13 +71,7 @@ def in_any_round(expr: t.Expr, sweep: Sweep, one_round: Change, own_cell: t.Expr
     if own_cell is None:
         return simplify(substitute(expr, others))
     spared = t.Var("spared cell")
-
-    def spare(node: t.Expr) -> t.Expr:
-        if isinstance(node, t.Quantifier | t.Aggregate) and node.var in free_variables(own_cell):
-            return node
-        return spared if node == own_cell else rebuild(node, spare)
-
-    return simplify(substitute(spare(expr), {**others, spared: own_cell}))
+    return simplify(substitute(build.replaced(expr, own_cell, spared), {**others, spared: own_cell}))
 
 
 def over(sweep: Sweep, expr: t.Expr) -> tuple[str, t.Expr]:

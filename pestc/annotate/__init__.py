@@ -1,0 +1,1 @@
+"""Writes what was inferred into the source."""

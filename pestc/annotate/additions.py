@@ -1,0 +1,90 @@
+"""Clauses that may be added to a procedure, and the procedure that has them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+from pestc.algebra import build
+from pestc.source import NOWHERE
+from pestc.syntax import tree as t
+from pestc.syntax.walk import N, rebuild, walk
+
+_KINDS: dict[str, t.CheckKind] = {":!": "postcondition", ":?!": "invariant", ":#": "variant"}
+
+
+class Addition(NamedTuple):
+    marker: Literal[":?", ":!", ":?!", ":#"]
+    expr: t.Expr
+    loop: int | None = None
+
+    @property
+    def is_pest(self) -> bool:
+        """If not, it speaks of a loop's arrival state, and can only be a comment."""
+        return not any(isinstance(node, t.AtLoop) for node in walk(self.expr))
+
+    @property
+    def leads(self) -> bool:
+        """What cannot fail goes before the written invariants, whose own indices may need it."""
+        return self.marker == ":?!" and build.is_total(self.expr)
+
+
+class Remark(NamedTuple):
+    """A comment on a loop, or on the procedure."""
+
+    text: str
+    loop: int | None = None
+
+
+class Annotations(NamedTuple):
+    additions: Sequence[Addition] = ()
+    remarks: Sequence[Remark] = ()
+
+
+def in_order(additions: Sequence[Addition]) -> list[Addition]:
+    """Each clause once, after those that its indices, divisors and calls are likely to need."""
+
+    def rank(each: Addition) -> tuple[bool, int, bool]:
+        is_bound = isinstance(each.expr, t.Compare) and "=" not in each.expr.ops
+        return each.marker == ":#", _nesting(each.expr), not is_bound
+
+    return sorted(dict.fromkeys(additions), key=rank)
+
+
+def _nesting(expr: t.Expr) -> int:
+    """How deeply operations that may fail are nested."""
+    risky = (node for node in walk(expr) if isinstance(node, t.Checked) and not build.is_total(node))
+    return max((sum(isinstance(inner, t.Checked) for inner in walk(node)) for node in risky), default=0)
+
+
+def position_of(check_number: int) -> int | None:
+    """Which addition a check of `with_additions` belongs to, if to any."""
+    return -1 - check_number if check_number < 0 else None
+
+
+def with_additions(procedure: t.Procedure, additions: Sequence[Addition]) -> t.Procedure:
+    """The procedure's own checks keep their numbers. All those in one addition share a negative one."""
+
+    def clauses(marker: str, loop: int | None, leading: bool = False) -> tuple[t.Clause, ...]:
+        return tuple(
+            _checked(t.Clause(each.expr), t.Check(procedure.name, -1 - position, _KINDS[marker], NOWHERE))
+            for position, each in enumerate(additions)
+            if (each.marker, each.loop, each.leads) == (marker, loop, leading) and each.is_pest
+        )
+
+    def visit(node: t.Node) -> t.Node:
+        if isinstance(node, t.If | t.Branch | t.Map | t.While | t.For):
+            node = rebuild(node, visit)
+        if isinstance(node, t.While | t.For):
+            first, last = clauses(":?!", node.number, leading=True), clauses(":?!", node.number)
+            node = replace(node, invariants=(*first, *node.invariants, *last))
+        if isinstance(node, t.While):
+            for variant in clauses(":#", node.number):
+                node = replace(node, variant=variant)
+        return node
+
+    return replace(rebuild(procedure, visit), ensures=(*procedure.ensures, *clauses(":!", None)))
+
+
+def _checked(node: N, check: t.Check) -> N:
+    node = rebuild(node, lambda child: _checked(child, check))
+    return replace(node, check=check) if isinstance(node, t.Checked) else node

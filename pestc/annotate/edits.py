@@ -1,0 +1,120 @@
+"""Where added clauses go in the text. Edits only insert, so comments and layout stay as they are."""
+
+from bisect import bisect_left
+from collections.abc import Container, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from pestc.annotate.additions import Addition, Annotations
+from pestc.source import Source, Span
+from pestc.syntax import tree as t
+from pestc.syntax.lexer import Token, tokenize
+from pestc.syntax.printer import show
+from pestc.syntax.walk import loops_in
+from pestc.syntax.wrapping import words_of, wrap
+
+
+class Edit(NamedTuple):
+    """Text to insert. Edits at one place go in the order given."""
+
+    line: int
+    column: int
+    text: str
+    clause: str  # the same on one line, for an editor to show; empty if the text is only layout
+
+
+def edits_for(source: Source, program: t.Program, annotations: Mapping[str, Annotations]) -> list[Edit]:
+    page = _Page(source)
+    edits: list[Edit] = []
+    for name, (additions, remarks) in annotations.items():
+        procedure = program.procedures[name]
+        places: list[tuple[int | None, Span]] = [(None, procedure.span)]
+        for loop, start in places + [(loop.number, loop.span) for loop in loops_in(procedure)]:
+            own = [each for each in additions if each.loop == loop]
+            first = [_text(each) for each in own if each.marker == ":?" or each.leads]
+            last = [
+                _text(each) for each in own if not (each.marker == ":?" or each.leads or each.marker == ":#")
+            ]
+            variant = [_text(each) for each in own if each.marker == ":#"]
+            variant += [f"# {each.text}" for each in remarks if each.loop == loop]
+            edits += page.inserted(start, loop is not None, (first, last, variant))
+    return sorted(edits, key=lambda edit: (edit.line, edit.column))
+
+
+def _text(addition: Addition) -> str:
+    text = f"{addition.marker} {show(addition.expr)}"
+    return text if addition.is_pest else f"# {text}"
+
+
+def applied(source: Source, edits: Sequence[Edit]) -> str:
+    lines = source.text.split("\n")
+    for edit in reversed(edits):
+        line = lines[edit.line - 1]
+        lines[edit.line - 1] = line[: edit.column - 1] + edit.text + line[edit.column - 1 :]
+    for number in dict.fromkeys(edit.line for edit in edits):
+        first, newline, rest = lines[number - 1].partition("\n")
+        if first != source.text.split("\n", number)[number - 1]:  # it was cut in two
+            lines[number - 1] = first.rstrip() + newline + rest
+    return "\n".join(lines)
+
+
+class _Page:
+    def __init__(self, source: Source) -> None:
+        self._lines = source.text.split("\n")
+        self._tokens = list(tokenize(source.text))
+
+    def inserted(self, start: Span, is_loop: bool, groups: Sequence[list[str]]) -> Iterator[Edit]:
+        """The groups go before the written clauses, after the written invariants or `:!`s, and last."""
+        opener = "do" if is_loop else "{"
+        margin = self._margin(start.line)
+        end = self._next(start, (opener,))
+        first = self._next(start, (":?", ":!", ":?!", ":#", opener))
+        middle = end - 1
+        while middle >= first and self._tokens[middle].type not in (":?!", ":#"):
+            middle -= 1
+        if middle < first or self._tokens[middle].type != ":#":
+            middle = end
+        indent = margin + "  " * is_loop
+        if first != end and self._starts_line(first):
+            indent = self._margin(self._tokens[first].span.line)
+        texts: dict[int, list[str]] = {}
+        for place, group in zip((first, middle, end), groups, strict=True):
+            texts.setdefault(place, []).extend(group)
+        for place, clauses in texts.items():
+            if clauses:
+                yield from self._before(place, clauses, indent, margin if place == end else indent)
+
+    def _before(self, place: int, clauses: list[str], indent: str, resumed: str) -> Iterator[Edit]:
+        """Each clause on a line of its own; the token at `place` then starts a line, at `resumed`."""
+        previous, token = self._tokens[place - 1].span, self._tokens[place].span
+        if self._starts_line(place):
+            line, column = previous.end_line, len(self._lines[previous.end_line - 1]) + 1
+        else:
+            line, column = token.line, token.column
+        for clause in clauses:
+            yield Edit(line, column, "".join(f"\n{each}" for each in _wrapped(clause, indent)), clause)
+        if not self._starts_line(place):
+            yield Edit(line, column, f"\n{resumed}", "")
+
+    def _next(self, start: Span, kinds: Container[str]) -> int:
+        place = bisect_left(self._tokens, start[:2], key=_start_of)
+        while self._tokens[place].type not in kinds:
+            place += 1
+        return place
+
+    def _starts_line(self, place: int) -> bool:
+        return self._tokens[place - 1].span.end_line < self._tokens[place].span.line
+
+    def _margin(self, line: int) -> str:
+        text = self._lines[line - 1]
+        return text[: len(text) - len(text.lstrip())]
+
+
+def _start_of(token: Token) -> tuple[int, int]:
+    return token.span.line, token.span.column
+
+
+def _wrapped(clause: str, indent: str) -> list[str]:
+    if clause.startswith("#"):
+        return [indent + clause]
+    lines = wrap(words_of(list(tokenize(clause))), len(indent), len(indent) + 4)
+    return [indent + line[len(indent) :] for line in lines]

@@ -1,0 +1,236 @@
+"""The postcondition calculus, in Pest: what a body establishes, up to its loops' invariants.
+
+    local t <- a; a <- b; b <- t        gives        a = b@pre,  b = a@pre
+
+The verifier has its own summary of each body. This one is for people: `pestc infer` prints as much
+of it as is then proved. The same walk restates invariants that speak of a loop's arrival state.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple, assert_never
+
+from pestc.algebra import build
+from pestc.algebra.simplify import simplify
+from pestc.infer.closure import closure
+from pestc.infer.forward import Forward
+from pestc.infer.safety import bind
+from pestc.infer.sweeps import changed, forgotten
+from pestc.infer.unknowns import is_known
+from pestc.syntax import tree as t
+from pestc.syntax.walk import children, fresh_name, substitute, walk
+
+LARGEST_VALUE = 200
+MOST_FACTS = 120  # the latest are kept
+
+
+class Established(NamedTuple):
+    free: list[t.Expr]  # what is known throughout without saying: the `:?`, and lengths that stay
+    at_exit: list[t.Expr]  # of the parameters and their `@pre` values
+    with_exists: list[t.Expr]  # more, where a bounded `exists` can stand for a local; harder to read
+    at_heads: dict[int, list[t.Expr]]  # for each loop that has invariants with an `AtLoop`, ones without
+
+
+class _State(NamedTuple):
+    """Values and facts speak of `@pre` values, of parameters that are never assigned, and of symbols."""
+
+    values: dict[t.Var | t.Pre | t.AtLoop, t.Expr]
+    facts: list[t.Expr]
+
+    def value(self, expr: t.Expr) -> t.Expr:
+        return substitute(expr, self.values)
+
+    def knowing(self, *conditions: t.Expr) -> "_State":
+        return _State(dict(self.values), [*self.facts, *map(self.value, conditions)])
+
+
+def established(
+    procedure: t.Procedure,
+    invariants: Mapping[int, Sequence[t.Expr]],
+    promises: Mapping[str, Sequence[t.Expr]],
+    forward: Forward,
+) -> Established:
+    """`invariants` and `promises` are the loops' and the callees' beyond the written ones."""
+    walker = _Walker(invariants, promises, forward)
+    change = forward.summary(procedure.name)
+    assigned = changed(change)
+    state = _State({}, [])
+    for param in procedure.params:
+        now, before = t.Var(param.name, param.type), t.Pre(param.name, param.type)
+        state.values.update({now: before} if now in assigned else {before: now})
+    walker.given = [state.value(clause.expr) for clause in procedure.requires]
+    walker.run(procedure.body, state)
+    at_exit = walker.said_of(assigned, state)
+    with_exists = [fact for fact in walker.said_of(assigned, state, quantify=True) if fact not in at_exit]
+    kept = (var for var, value in forgotten(change).items() if isinstance(var, t.Var) and children(value))
+    lengths = [build.compare(t.Length(var), "=", t.Length(t.Pre(var.name, var.type))) for var in kept]
+    return Established([*walker.given, *lengths], at_exit, with_exists, walker.at_heads)
+
+
+class _Walker:
+    def __init__(
+        self,
+        invariants: Mapping[int, Sequence[t.Expr]],
+        promises: Mapping[str, Sequence[t.Expr]],
+        forward: Forward,
+    ) -> None:
+        self._invariants, self._promises, self._forward = invariants, promises, forward
+        self._symbols: list[t.Var] = []
+        self.given: list[t.Expr] = []
+        self.at_heads: dict[int, list[t.Expr]] = {}
+
+    def said_of(self, visible: Iterable[t.Var], state: _State, quantify: bool = False) -> list[t.Expr]:
+        """What the state says of these variables, without symbols."""
+        plainest_first = sorted(visible, key=lambda var: build.size(state.value(var)))
+        equations = [build.compare(var, "=", state.value(var)) for var in plainest_first]
+        facts = closure([*equations, *state.facts[-MOST_FACTS:]], self._symbols, self.given, quantify)
+        return [fact for fact in facts if is_known(fact)]
+
+    def _symbol(self, var: t.Var) -> t.Var:
+        self._symbols.append(t.Var(f"?{var.name}.{len(self._symbols)}", var.type))
+        return self._symbols[-1]
+
+    def _assign(self, var: t.Var, value: t.Expr, state: _State) -> None:
+        value = simplify(value, self.given)
+        state.values[var] = value if build.size(value) <= LARGEST_VALUE else self._symbol(var)
+
+    def _forget(self, statement: t.Stmt, state: _State) -> None:
+        """Gives a new symbol to each variable that the statement changes."""
+        for var, value in forgotten(self._forward.statement(statement)).items():
+            assert isinstance(var, t.Var)
+            before, state.values[var] = state.value(var), self._symbol(var)
+            if children(value):  # it keeps its length
+                state.facts.append(build.compare(t.Length(state.values[var]), "=", t.Length(before)))
+
+    def run(self, block: t.Block, state: _State) -> None:
+        for statement in block:
+            self._step(statement, state)
+        for statement in block:
+            if isinstance(statement, t.Assign | t.Find) and statement.declares:
+                del state.values[statement.target]
+
+    def _step(self, statement: t.Stmt, state: _State) -> None:
+        match statement:
+            case t.Skip():
+                pass
+            case t.Assign() | t.Store():
+                for var in changed(change := self._forward.statement(statement)):
+                    self._assign(var, state.value(change[var]), state)
+            case t.Assert(condition) | t.Expect(condition):
+                state.facts.append(state.value(condition))
+            case t.If(branches, otherwise):
+                self._branches(branches, otherwise, state)
+            case t.Call():
+                self._call(statement, state)
+            case t.While() | t.For():
+                self._loop(statement, state)
+            case t.Map():
+                self._map(statement, state)
+            case t.Find():
+                self._find(statement, state)
+            case _:
+                assert_never(statement)
+
+    def _branches(self, branches: Sequence[t.Branch], otherwise: t.Block, state: _State) -> None:
+        if not branches:
+            return self.run(otherwise, state)
+        condition, first_symbol = state.value(branches[0].condition), len(self._symbols)
+        sides = state.knowing(branches[0].condition), state.knowing(build.negation(branches[0].condition))
+        self.run(branches[0].body, sides[0])
+        self._branches(branches[1:], otherwise, sides[1])
+        inner = self._symbols[first_symbol:]
+        learnt = [side.facts[len(state.facts) + 1 :] for side in sides]
+        for var in changed(state.values):
+            values = [side.values[var] for side in sides]
+            if any(not build.names_in(value).isdisjoint(s.name for s in inner) for value in values):
+                state.values[var] = self._symbol(var)
+                for facts, value in zip(learnt, values, strict=True):
+                    facts.insert(0, build.compare(state.values[var], "=", value))
+            elif values != [state.values[var]] * 2:
+                self._assign(var, t.Conditional(condition, *values), state)
+        then, other = (closure(facts, inner, self.given, quantify=False) for facts in learnt)
+        state.facts.extend(fact if fact in other else build.implies(condition, fact) for fact in then)
+        state.facts.extend(
+            build.implies(build.negation(condition), fact) for fact in other if fact not in then
+        )
+        return None
+
+    def _call(self, call: t.Call, state: _State) -> None:
+        callee = self._forward.program.procedures[call.name]
+        passed = bind(callee, tuple(map(state.value, call.args)))
+        self._forget(call, state)
+        names = bind(callee, tuple(map(state.value, call.args)))
+        assigned = self._forward.summary(call.name)
+        for param in callee.params:
+            var = t.Var(param.name)
+            names |= {t.Pre(param.name): passed[var]} | ({} if var in assigned else {var: passed[var]})
+        promised = [*self._promises.get(call.name, ()), *(clause.expr for clause in callee.ensures)]
+        state.facts.extend(substitute(each, names) for each in promised)
+
+    def _loop(self, loop: t.Loop, state: _State) -> None:
+        inferred = self._invariants.get(loop.number, ())
+        invariants = [*(clause.expr for clause in loop.invariants), *inferred]
+        arrivals = [node for node in walk(*inferred) if isinstance(node, t.AtLoop)]
+        if isinstance(loop, t.For):
+            state.values[loop.index] = state.value(loop.low)
+        state.values.update(
+            {a: state.value(t.Var(a.name, a.type)) for a in arrivals if a.loop == loop.number}
+        )
+        if isinstance(loop, t.For):
+            low, high = state.value(loop.low), state.value(loop.high)
+            self._forget(loop, state)
+            head = state.knowing()
+            index = head.values[loop.index] = self._symbol(loop.index)
+            head.facts.append(build.compare(low, "<=", index))
+            guard: t.Expr = build.compare(index, "<", high)
+            state.values[loop.index] = simplify(
+                t.Builtin("max", (low, high)), [*self.given, *state.facts[-8:]]
+            )
+        else:
+            self._forget(loop, state)
+            head, guard = state.knowing(), state.value(loop.guard)
+            state.facts.append(build.negation(guard))
+        head = head.knowing(*invariants)
+        if arrivals:
+            self.at_heads[loop.number] = self.said_of(changed(head.values), head)
+        head.facts.append(guard)
+        self.run(loop.body, head)
+        state.facts.extend(map(state.value, invariants))
+        if isinstance(loop, t.For):
+            del state.values[loop.index]
+
+    def _map(self, each: t.Map, state: _State) -> None:
+        """What one round establishes of its cell holds of every cell."""
+        inside = state.knowing()
+        index = inside.values[each.index] = self._symbol(each.index)
+        self._forget(each, state)
+        first_symbol = len(self._symbols)
+        self.run(each.body, inside)
+        cell = build.compare(
+            t.Index(state.value(each.array), index), "=", inside.value(t.Index(each.array, each.index))
+        )
+        known_before = len(state.facts) - 1  # the last is the array's length
+        for fact in closure(
+            [cell, *inside.facts[known_before:]], self._symbols[first_symbol:], self.given, False
+        ):
+            k = fresh_name("k", build.names_in(fact))
+            length = t.Length(state.value(each.array))
+            state.facts.append(build.forall(k, build.ZERO, length, substitute(fact, {index: t.Var(k)})))
+
+    def _find(self, find: t.Find, state: _State) -> None:
+        length = t.Length(find.array)
+        misses = state.value(
+            t.Quantifier("forall", find.index.name, build.ZERO, length, build.negation(find.condition))
+        )
+        assert isinstance(misses, t.Quantifier)
+        at = state.values[find.target] = self._symbol(find.target)
+        found = build.compare(at, ">=", build.ZERO)
+        first = build.conj(
+            (
+                build.negation(build.instance(misses, at)),
+                build.forall(misses.var, build.ZERO, at, misses.body),
+            )
+        )
+        bounds = build.within(t.Int(-1), at, misses.high)
+        state.facts.extend(
+            (bounds, build.implies(found, first), build.implies(build.negation(found), misses))
+        )
