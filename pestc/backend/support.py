@@ -1,11 +1,11 @@
 """The fixed code that every compiled module carries. It may use only the standard library.
 
 It runs in a namespace of its own, shared with the routines, where no Pest name can hide a built-in.
-Importing must stay quick, so whatever only a rare path needs is imported there.
+At import it loads only modules built into Python: that is quick, and no user's file can hide those.
 """
 
 import sys
-from operator import countOf, index, itemgetter
+from _operator import countOf, index, itemgetter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ DEEPEST = 120_000  # the language promises 100,000 levels, and calls of other de
 TOO_DEEP = "a Pest function recursed more than 100,000 deep"
 CELLS_SHOWN = 40
 BITS_SHOWN = 70_000
+PRINTABLE = 10**600  # `str` takes this many digits however its limit is set
 
 new_tuple = tuple.__new__
 
@@ -56,13 +57,12 @@ def shown(value: "Any") -> str:
         if len(value) > CELLS_SHOWN:
             cells.append(f"... {len(value) - CELLS_SHOWN} more")
         return f"[{', '.join(cells)}]"
-    if not isinstance(value, int) or value.bit_length() < 2000:
+    if not isinstance(value, int) or abs(value) < PRINTABLE:
         return str(value)
     if value.bit_length() > BITS_SHOWN:
         return f"<{'a negative' if value < 0 else 'an'} integer of {value.bit_length()} bits>"
-    from decimal import Decimal  # unlike `int`, it prints any number of digits
-
-    return str(Decimal(value))
+    leading, trailing = divmod(abs(value), PRINTABLE)
+    return f"{'-' * (value < 0)}{shown(leading)}{trailing:0600}"
 
 
 def failure(
@@ -106,12 +106,8 @@ def as_bool(value: "Any", name: str) -> "NoReturn":
 
 
 def is_sequence(value: "Any") -> bool:
-    if isinstance(value, list | tuple | range):
-        return True
-    from collections import UserString
-    from collections.abc import Mapping
-
-    if isinstance(value, str | UserString | Mapping) or getattr(value, "ndim", 1) != 1:
+    """By behaviour, since NumPy's arrays are no `collections.abc.Sequence`. A mapping has no `ndim`."""
+    if isinstance(value, str) or getattr(value, "ndim", 0 if hasattr(value, "keys") else 1) != 1:
         return False
     return hasattr(type(value), "__len__") and hasattr(type(value), "__getitem__")
 

@@ -73,7 +73,7 @@ SHAPES = [
     ("for i from 0 to |B| do if |A| > 4 then n <- n + A[i] fi  n <- n + B[i] od", has(ir.Range)),
     ("for i from 0 to n do expect |A| > 4 || B[0] < 2  B[0] <- B[0] + A[i] od", has(ir.Range)),
     # carried cells
-    ("for i from 1 to |A| do A[i] <- A[i] + A[i - 1] od", lacks(ir.Range)),
+    ("for i from 1 to |A| do A[i] <- A[i] + A[i - 1] od", lacks(ir.Store)),
     ("for i from n to |A| - 1 do B[i + 1] <- B[i] - A[i]  n <- n + B[i] od", has(ir.Choice)),
     ("for i from 1 to |A| do if A[i] < A[i - 1] then A[i] <- A[i - 1] fi od", lacks(ir.Range)),
     ("for i from 1 to |A| do if A[i] < A[i - 1] then A[i - 1] <- 9 fi od", lacks(ir.Choice)),
@@ -83,6 +83,7 @@ SHAPES = [
     ("map A[i] <- A[i] - n  if A[i] < 0 then A[i] <- |A| fi in A[..i..]", lacks(ir.Store)),
     ("for i from 0 to n do n <- n + 1  B[i] <- A[i] + n od", lacks(ir.Range)),
     ("for i from 0 to |A| do A[i] <- A[0] + 1 od", lacks(ir.Grow)),
+    ("for i from 2 to |A| do if A[i] > 0 then A[i] <- n fi od", lacks(ir.Store)),
     # reductions
     ("n <- sum(A[k] for k from 0 to n)", helper("sum")),
     ("n <- count(A[k] = n for k from 0 to |A|)", helper("countOf")),

@@ -83,6 +83,8 @@ def test_5000_digits_in_a_literal_and_in_a_message():
     assert module.p((10**5000 - 1) // 9 * 7 + 2).x == 2
     with pytest.raises(module.ContractError, match=f"x = -{digits}"):
         module.p(0)
+    with pytest.raises(module.ContractError, match=f"x = -1{'0' * 5000}$"):
+        module.p((10**5000 - 1) // 9 * 7 - 10**5000)
     with pytest.raises(module.ContractError, match="a negative integer of 1000001 bits"):
         module.p(-(2**1_000_000))
 

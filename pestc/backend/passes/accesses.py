@@ -30,11 +30,12 @@ def certain_cells(body: ir.Block, index: ir.Local) -> set[Cell]:
     return {cell for node in _certain(body) if (cell := cell_of(node, index))}
 
 
-def spans_exactly(cell: Cell, low: ir.Expr, high: ir.Expr) -> bool:
-    start, stop = ir.shifted(low, cell.offset), ir.shifted(high, cell.offset)
-    if start != ir.ZERO or not isinstance(stop, ir.Length):
-        return False
-    return stop.array == cell.array or cell.array.name in stop.twins
+def cells_skipped(cell: Cell, low: ir.Expr, high: ir.Expr) -> int | None:
+    """If the range takes the cell from a fixed place to the end of its array, that place."""
+    match ir.shifted(low, cell.offset), ir.shifted(high, cell.offset):
+        case ir.Const(int(start)), ir.Length(array, twins) if array == cell.array or cell.array.name in twins:
+            return start if start >= 0 else None
+    return None
 
 
 def slice_for(cell: Cell, low: ir.Expr, high: ir.Expr) -> ir.Expr:

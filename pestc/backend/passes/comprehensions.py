@@ -8,15 +8,15 @@ Before:                              After:
                                              else: new.append(a)
                                          A = new
 
-The old list is no longer written, so it needs no copy either. Where the range is not known to be the
-whole array, the last line is `A[low:high] = new`.
+The old list is no longer written, so it needs no copy either. Where the range is not known to reach
+the array's end, the last line is `A[low:high] = new`.
 """
 
 from dataclasses import replace
 
 from pestc.backend import ir
 from pestc.backend.facts import breaks, every, is_total, rewrite, transform, written
-from pestc.backend.passes.accesses import Cell, cell_of, certain_cells, slice_for, spans_exactly
+from pestc.backend.passes.accesses import Cell, cell_of, cells_skipped, certain_cells, slice_for
 from pestc.backend.passes.direct_iteration import over_cells
 
 
@@ -34,9 +34,11 @@ def _comprehension(loop: ir.For, fresh: ir.Temporaries) -> list[ir.Stmt] | None:
         return None
 
     new = fresh(cell.array.name)
-    steps: list[ir.Stmt] = [ir.Assign(new, ir.Build("list", ()))]
+    skipped = cells_skipped(cell, low, high)
+    kept = ir.Element(cell.array, ir.Build("slice", (ir.ZERO, ir.Const(skipped))))
+    steps: list[ir.Stmt] = [ir.Assign(new, kept if skipped else ir.Build("list", ()))]
     finish: ir.Stmt
-    if whole := spans_exactly(cell, low, high):
+    if skipped is not None:
         finish = ir.Assign(cell.array, new)
     elif cell in certain_cells(loop.body, index):
         # The body may change the variables in the bounds, and `finish` needs them as they were.
@@ -53,7 +55,7 @@ def _comprehension(loop: ir.For, fresh: ir.Temporaries) -> list[ir.Stmt] | None:
         return [*steps, *direct]
     # With the index still needed, appending beats storing only by sparing the copy.
     always_stores = any(isinstance(s, ir.Store) and s.array == cell.array for s in loop.body)
-    return [*steps, appending] if whole and always_stores else None
+    return [*steps, appending] if skipped is not None and always_stores else None
 
 
 def _touches_only(cell: Cell, index: ir.Local, body: ir.Block) -> bool:

@@ -13,7 +13,7 @@ from dataclasses import replace
 
 from pestc.backend import ir
 from pestc.backend.facts import breaks, every, mentioned, rewrite, transform, written
-from pestc.backend.passes.accesses import Cell, cell_of, certain_cells, slice_for, spans_exactly
+from pestc.backend.passes.accesses import Cell, cell_of, cells_skipped, certain_cells, slice_for
 
 
 def iterate_directly(routine: ir.Routine, fresh: ir.Temporaries) -> ir.Routine:
@@ -54,8 +54,9 @@ def _columns(
         return (start, stop) if upward else (ir.shifted(stop, 1), ir.shifted(start, 1))
 
     low, high = ascending(indices.start, indices.stop)
-    exact = {cell for cell in cells if spans_exactly(cell, low, high)}
-    if not certain_cells(loop.body, loop.targets[0]).union(exact).issuperset(cells):
+    skipped = {cell: cells_skipped(cell, low, high) for cell in cells}
+    exact = {cell for cell in cells if skipped[cell] == 0}
+    if not certain_cells(loop.body, loop.targets[0]).issuperset(c for c in cells if skipped[c] is None):
         return None
     # `zip` stops with the shortest, so beside an exact array the others may run on.
     uncut = {cell for cell in cells if exact and upward and ir.shifted(low, cell.offset) == ir.ZERO} | exact
