@@ -8,10 +8,15 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing.connection import wait
 from typing import TypeVar
+
+from ivl.solvers.process import stop_all
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+
+_SECONDS_TO_STOP = 1.0
 
 
 def perform_all(
@@ -33,16 +38,36 @@ def perform_all(
 
 
 @contextmanager
-def _local_pool(workers: int) -> Iterator[Executor]:
+def _local_pool(size: int) -> Iterator[Executor]:
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context(_start_method()), _start_worker)
+    pool = ProcessPoolExecutor(size, multiprocessing.get_context(_start_method()), _start_worker)
     try:
+        with _interrupts_held():
+            for _ in range(size):
+                pool.submit(int)  # workers start only when there is work
         yield pool
     finally:
         # Either all results are in or nobody wants them, so there is nothing to wait for.
-        for worker in set(multiprocessing.active_children()) - others:
-            worker.kill()
+        workers = set(multiprocessing.active_children()) - others
+        for worker in workers:
+            worker.terminate()
+        for worker in workers:
+            if not wait([worker.sentinel], _SECONDS_TO_STOP):
+                worker.kill()
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process started meanwhile inherits this, so Ctrl-C cannot catch it before it is set up."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _start_method() -> str:
@@ -53,10 +78,18 @@ def _start_method() -> str:
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    signal.signal(signal.SIGTERM, _stop_worker)
     threading.Thread(target=_follow_parent, daemon=True).start()
 
 
 def _follow_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
-        os._exit(1)
+        _stop_worker()
+
+
+def _stop_worker(*_: object) -> None:
+    try:
+        stop_all()
+    finally:
+        os._exit(0)

@@ -4,8 +4,8 @@ import json
 import os
 import sys
 import time
+from _blake2 import blake2b  # the one that `hashlib` offers, but without loading OpenSSL
 from contextlib import suppress
-from hashlib import blake2b
 from typing import Any
 
 _KEPT_FOR_SECONDS = 30 * 24 * 3600

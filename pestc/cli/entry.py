@@ -1,5 +1,6 @@
 """Runs one command, and turns every way in which it can end into a message and an exit status."""
 
+import gc
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
@@ -15,7 +16,14 @@ from pestc.limits import generous_limits
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    words = sys.argv[1:] if words is None else words
+    """With no `words`, it takes the process's own, and the process is about to end when it returns."""
+    status = _run(sys.argv[1:] if words is None else words)
+    if words is None:
+        gc.freeze()  # the collections at exit would take a tenth of a short run
+    return status
+
+
+def _run(words: Sequence[str]) -> int:
     try:
         require_supported_python()
         with generous_limits():

@@ -40,9 +40,8 @@ def inputs_for(program, definition):
     trials = Trials(Machine(program), definition.name)
     trials.extend(inputs=40, steps=30_000)
     blind = Inputs([param.type for param in definition.params], [0], Dice(1))
-    drawn = [run.args for run in trials.runs if not run.out_of_steps] + [
-        blind.fresh(n % 4) for n in range(20)
-    ]
+    drawn = [run.args for run in trials.runs if not run.out_of_steps]
+    drawn += [blind.fresh(n % 4) for n in range(20)]
     # With every check on, a specification such as Fibonacci's takes exponential time.
     return [args for args in drawn if all(isinstance(value, tuple) or value < 16 for value in args)]
 
