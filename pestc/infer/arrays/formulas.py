@@ -4,13 +4,18 @@ The cursors cut an array into segments, and each segment may follow a formula of
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 from pestc.algebra.build import ONE, TRUE, ZERO, compare, implies, negation
+from pestc.algebra.polynomial import Polynomial, collected
 from pestc.infer.arrays.grid import Grid, Mask
 from pestc.infer.arrays.layout import Layout, layout_of
 from pestc.infer.arrays.ranges import Cover
-from pestc.infer.arrays.rounds import distinct, parts_of, reads_in
+from pestc.infer.arrays.rounds import distinct, parts_of, reads_in, split
+from pestc.infer.arrays.totals import closed_form, holders
+from pestc.infer.loops.context import LoopContext
 from pestc.infer.loops.fitting import solve_for
+from pestc.infer.loops.phrasing import as_comparison
 from pestc.syntax import tree as t
 from pestc.syntax.walk import walk
 
@@ -27,9 +32,52 @@ def fitted_cells(layout: Layout) -> Iterator[t.Expr]:
             yield from _fitted_array(layout, array)
 
 
+def totals_by_segment(layout: Layout) -> Iterator[t.Expr]:
+    """A total of cells that follow several formulas is itself a polynomial only piece by piece."""
+    for holder, counter in product(holders(layout), layout.shape.counters[:1]):
+        if not layout.once(closed_form, holder):
+            for piece in _pieces(layout, counter.var):
+                yield from closed_form(layout, holder, piece)
+
+
+def _pieces(layout: Layout, counter: t.Var) -> list[t.Expr]:
+    """By the counter's remainder, and on each side of where the loops before stopped or changed course."""
+    pieces: list[t.Expr] = []
+    ends = [stop for loop in _earlier(layout) for each in loop.shape.counters[:1] for stop in each.stops]
+    for test in _conditions(layout):
+        for node in parts_of(test):
+            if (
+                isinstance(node, t.Divide)
+                and isinstance(node.right, t.Int)
+                and node.right.value <= _MOST_SEGMENTS
+            ):
+                remainder = t.Divide("%", counter, node.right)
+                pieces += [compare(remainder, "=", t.Int(value)) for value in range(node.right.value)]
+        if solved := _end_in(test, layout.k):
+            ends.append(solved)
+    for end in filter(layout.shape.can_say, ends):
+        pieces += [compare(counter, "<=", end), compare(counter, ">", end)]
+    return [piece for piece in layout.unlike(pieces) if False in layout.loop.values(piece)]
+
+
+def _end_in(test: t.Expr, k: t.Var) -> t.Expr | None:
+    """The first index on the upper side of a test that bounds `k`."""
+    value, op = as_comparison(test) or (Polynomial.of(0), "=")
+    slope = value.coefficient(k)
+    if abs(slope) != 1:
+        return None
+    return (Polynomial.of(k) - value * slope + int(slope < 0 and op == ">=")).to_expr()
+
+
+def _earlier(layout: Layout) -> list[LoopContext]:
+    """This loop, those before it and those inside it."""
+    loops = layout.loop.others.items()
+    return [loop for number, loop in loops if number <= layout.shape.number or layout.loop in loop.enclosing]
+
+
 def _fitted_array(layout: Layout, array: t.Var) -> Iterator[t.Expr]:
     grid, target = layout.grid(), t.Index(array, layout.k)
-    integers, cells = _integers(layout), _cells(layout, array)
+    integers, cells = [layout.k, *layout.parameters], _cells(layout, array)
     explained: Mask = 0
     for segment in _segments(layout, array):
         sides = [[TRUE], *([test, negation(test)] for test in _conditions(layout))]
@@ -41,9 +89,11 @@ def _fitted_array(layout: Layout, array: t.Var) -> Iterator[t.Expr]:
             if equation is None and side == TRUE and cells:
                 equation = _fit(grid, target, [*integers, *cells], points, _DEGREE_WITH_CELLS)
             if equation is not None:
-                cover = Cover(layout, single_cells=True)
-                yield from cover.widest(implies(side, equation), most=2)
-                explained |= grid.where(side) & ~cover.wanted
+                explained |= points
+                if equation != compare(target, "=", t.Index(t.Pre(array.name), layout.k)):  # said already
+                    cover = Cover(layout, single_cells=True)
+                    yield from cover.widest(implies(side, equation), most=2)
+                    explained |= grid.where(side) & ~cover.wanted
 
 
 def _fit(grid: Grid, target: t.Expr, atoms: Sequence[t.Expr], points: Mask, degree: int) -> t.Expr | None:
@@ -61,24 +111,12 @@ def _segments(layout: Layout, array: t.Var) -> list[Mask]:
         written = [write.index for write in around.round.writes if write.array == array]
         indices = [index for index in written if index in around.accessed]
         cuts += indices or around.cursors[:1]
+        cuts += [collected(loop.shape.on_arrival(index)) for index in indices]
     segments = [grid.defined(t.Index(array, k))]
     for cut in layout.unlike([*filter(layout.shape.can_say, cuts), ZERO])[:5]:
         sides = [grid.where(compare(k, op, cut)) for op in ("<", "=", ">")]
         segments = [part for segment in segments for side in sides if (part := segment & side)]
     return sorted(segments, key=lambda segment: -segment.bit_count())[:_MOST_SEGMENTS]
-
-
-def _integers(layout: Layout) -> list[t.Expr]:
-    """The index, what holds still, and the counters; of those that are always equal, the first."""
-    shape = layout.shape
-    still = [var for var in layout.integers if not shape.moves(var) and var.name in _names_read(layout)]
-    lengths = [t.Length(array) for array in layout.arrays if array.name not in shape.resized]
-    counters = [counter.var for counter in shape.counters if counter.steady]
-    return [layout.k, *layout.unlike([*still, *lengths, *counters[:1]])]
-
-
-def _names_read(layout: Layout) -> set[str]:
-    return {node.name for node in walk(*layout.loop.procedure.body) if isinstance(node, t.Var)}
 
 
 def _cells(layout: Layout, array: t.Var) -> list[t.Expr]:
@@ -105,18 +143,17 @@ def _conditions(layout: Layout) -> list[t.Expr]:
 
 
 def _tests_of_index(layout: Layout) -> Iterator[t.Expr]:
-    for number, loop in layout.loop.others.items():
-        if number <= layout.shape.number or layout.loop in loop.enclosing:
-            round_ = layout_of(loop).round
-            for write in round_.writes:
-                if sweep := round_.sweep(write.index, layout.k):
-                    tests = [test for case in write.cases for test in case.conditions]
-                    tests += [
-                        n.condition
-                        for case in write.cases
-                        for n in parts_of(case.value)
-                        if isinstance(n, t.Conditional)
-                    ]
-                    for test in (sweep.visits, *map(sweep.at_index, tests)):
-                        if test != TRUE and not reads_in(test) and layout.grid().where(test):
-                            yield test
+    for loop in _earlier(layout):
+        round_ = layout_of(loop).round
+        for write in round_.writes:
+            if sweep := round_.sweep(write.index, layout.k):
+                tests = [test for case in write.cases for way in split(case) for test in way.conditions]
+                values = parts_of(*(case.value for case in write.cases))
+                tests += [
+                    compare(node, "=", ZERO)
+                    for node in values
+                    if isinstance(node, t.Divide) and node.op == "%"
+                ]
+                for test in (sweep.visits, *map(sweep.at_index, tests)):
+                    if test != TRUE and not reads_in(test) and layout.grid().where(test):
+                        yield test

@@ -19,7 +19,7 @@ from pestc.syntax.walk import free_variables, fresh_name, walk
 T = TypeVar("T")
 
 _MOST_POSITIONS = 22
-_STATES_OF_A_LINE = 130
+_STATES_OF_A_LINE = 200
 _STATES_OF_A_PLANE = 80
 _LONGEST_LINE = 14  # indices; of a longer one, only those near a position are looked at
 _LONGEST_SIDE = 9
@@ -82,6 +82,16 @@ class Layout:
     def marks(self) -> list[t.Expr]:
         """The variables that hold still in the loop and stay within the arrays, inner ones first."""
         return [var for var in reversed(self.integers) if not self.shape.moves(var) and self._is_place(var)]
+
+    @cached_property
+    def parameters(self) -> list[t.Expr]:
+        """The integers that a closed form may depend on; of those that are always equal, the first."""
+        shape = self.shape
+        mentioned = list(walk(*self.loop.procedure.body))
+        still = [var for var in self.integers if not shape.moves(var) and var in mentioned]
+        lengths = [t.Length(array) for array in self.arrays if array.name not in shape.resized]
+        counters = [counter.var for counter in shape.counters if counter.steady]
+        return self.unlike([*still, *lengths, *counters[:1]])
 
     @cached_property
     def accessed(self) -> list[t.Expr]:

@@ -36,11 +36,11 @@ def _agree(layout: Layout, one: t.Expr, other: t.Expr) -> bool:
 
 def _same_place(one: t.Expr, other: t.Expr) -> bool:
     """If such cells are equal, it is for a reason that holds of a whole range."""
-    match one, other:
-        case t.Index(t.Var(name) | t.Pre(name), index), t.Index(t.Var(also) | t.Pre(also), there):
-            return name == also and difference(index, there).is_constant
-        case _:
-            return False
+    return (
+        isinstance(one, t.Index)
+        and isinstance(other, t.Index)
+        and difference(one.index, other.index).is_constant
+    )
 
 
 def stored_against_coming(layout: Layout) -> Iterator[t.Expr]:
@@ -49,7 +49,9 @@ def stored_against_coming(layout: Layout) -> Iterator[t.Expr]:
     for write in layout.round.writes:
         values = distinct(case.value for case in write.cases)
         for value in values:
-            is_copy = isinstance(value, t.Var) or (isinstance(value, t.Index) and value.array != write.array)
+            is_copy = (isinstance(value, t.Var) and not write.always) or (
+                isinstance(value, t.Index) and value.array != write.array
+            )
             if is_copy and shape.can_say(value) and shape.moves(value) and shape.moves(write.index):
                 yield from strongest(layout, t.Index(write.array, layout.k), value, unequal=False)
 

@@ -15,12 +15,12 @@ from pestc.algebra.simplify import simplify
 from pestc.infer.arrays.claims import Binder
 from pestc.infer.arrays.grid import Grid, Mask
 from pestc.infer.arrays.layout import Layout
-from pestc.infer.arrays.rounds import tidied
 from pestc.syntax import tree as t
 from pestc.syntax.walk import free_variables, substitute
 
 _POSITIONS_IN_A_PLANE = 13
-_FEWEST_POINTS = 4  # that a range must add to what is covered, or it may be true by chance
+_FEWEST_POINTS = 5  # of a range, or it may be true by chance
+_FEWEST_NEW_POINTS = 2
 _MOST_MISSES = 12  # ranges that hold on the grid and fail on the other samples
 
 
@@ -56,7 +56,7 @@ class Cover:
     def widest(self, body: t.Expr, premises: Sequence[t.Expr] = (), most: int = 3) -> list[t.Expr]:
         layout, grid = self._layout, self._grid
         truth = grid.where(body)
-        if (truth & self.wanted).bit_count() < _FEWEST_POINTS:
+        if (truth & self.wanted).bit_count() < _FEWEST_NEW_POINTS:
             return []
         guards = [*layout.guards, *premises, conj(premises)]
         if (defined := layout.in_bounds(body)) != TRUE:
@@ -75,7 +75,10 @@ class Cover:
         found: list[t.Expr] = []
         misses = 0
         for points, guard, binders in regions:
-            if (points & self.wanted).bit_count() >= _FEWEST_POINTS:
+            if (
+                points.bit_count() >= _FEWEST_POINTS
+                and (points & self.wanted).bit_count() >= _FEWEST_NEW_POINTS
+            ):
                 formula = implies(guard, quantified(binders, body))
                 if layout.loop.holds(formula):
                     self.wanted &= ~points
@@ -86,7 +89,9 @@ class Cover:
                     break
         return [formula for formula in found if layout.shape.moves(formula)]
 
-    def _regions(self, spans: list[list[_Span]], allowed: Mask, false: Mask) -> Iterator[tuple[Mask, tuple[Binder, ...]]]:
+    def _regions(
+        self, spans: list[list[_Span]], allowed: Mask, false: Mask
+    ) -> Iterator[tuple[Mask, tuple[Binder, ...]]]:
         *outer, last = spans
         slices = [(allowed & span.points, (span.binder,)) for span in outer[0]] if outer else [(allowed, ())]
         for points, binders in slices:
@@ -114,7 +119,9 @@ def _spans(
             wide = in_plane or single_cells or points & (points >> 8)
             if points not in seen and wide and _in_order(layout, low, high):
                 seen.add(points)
-                yield _Span(points, Binder(var, low, high), frozenset(free_variables(low) | free_variables(high)))
+                yield _Span(
+                    points, Binder(var, low, high), frozenset(free_variables(low) | free_variables(high))
+                )
 
 
 def _in_order(layout: Layout, low: t.Expr, high: t.Expr) -> bool:

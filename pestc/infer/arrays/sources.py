@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from pestc.infer.arrays import comparisons, formulas, orders, permutations, stores, totals, wanted
 from pestc.infer.arrays.layout import Layout, layout_of
-from pestc.infer.loops.context import Source
+from pestc.infer.loops.context import LoopContext, Source
 from pestc.syntax import tree as t
 
 _Method = Callable[[Layout], Iterable[t.Expr]]
@@ -19,6 +19,22 @@ def _from_text(method: _Method) -> Source:
     return lambda loop: layout_of(loop).once(method)
 
 
+def _if_in_a_row(source: Source) -> Source:
+    """Of loops in a row the needs say little, and an exact account of each says all."""
+    return lambda loop: source(loop) if _has_sibling(loop) else ()
+
+
+def _has_sibling(loop: LoopContext) -> bool:
+    parents = [other.shape.parent for other in loop.others.values()]
+    return len(set(parents)) < len(parents)
+
+
+_ACCOUNTS = (
+    _from_text(formulas.fitted_cells),
+    _from_text(stores.stored),
+    _from_text(stores.untouched_since_arrival),
+)
+
 TIERS: tuple[tuple[Source, ...], ...] = (
     (
         _from_needs(wanted.needed),
@@ -27,21 +43,21 @@ TIERS: tuple[tuple[Source, ...], ...] = (
         _from_text(stores.untouched),
         _from_text(wanted.surviving),
         _from_text(orders.remembered_cells),
+        *map(_if_in_a_row, _ACCOUNTS),
     ),
     (
-        _from_text(formulas.fitted_cells),
-        _from_text(stores.stored),
-        _from_text(stores.untouched_since_arrival),
+        *_ACCOUNTS,
         _from_text(comparisons.held_so_far),
         _from_text(comparisons.held_once),
         _from_text(stores.passed_a_test),
         _from_text(orders.stored_against_coming),
         _from_text(orders.equal_cells),
         _from_needs(wanted.needed_of_other_variables),
-    ),
-    (
         _from_text(totals.gathered_totals),
         _from_text(totals.earlier_totals),
+        _if_in_a_row(_from_text(formulas.totals_by_segment)),
+    ),
+    (
         _from_text(wanted.demanded),
         _from_text(orders.sorted_segments),
         _from_needs(wanted.needed_of_later_arrays),

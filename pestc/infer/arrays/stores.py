@@ -89,7 +89,11 @@ def passed_a_test(layout: Layout) -> Iterator[t.Expr]:
 def eras(layout: Layout, expr: t.Expr, but: t.Var | None = None) -> Iterator[t.Expr]:
     """What a past round read of a changed array is either what it held on arrival or what it holds now."""
     shape = layout.shape
-    if any(var.type is not t.Type.ARRAY and shape.moves(var) for var in free_variables(expr).values() if var != but):
+    if any(
+        var.type is not t.Type.ARRAY and shape.moves(var)
+        for var in free_variables(expr).values()
+        if var != but
+    ):
         return  # what a variable held in that round is lost
     doubtful = distinct(read for read in reads_in(expr) if read.array in layout.changed_arrays)
     choices = [

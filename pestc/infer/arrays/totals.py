@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice, product
+from itertools import compress, islice, product
 from typing import Literal, cast
 
-from pestc.algebra.build import ONE, TRUE, ZERO, compare, conj, disj, plus
-from pestc.algebra.polynomial import collected, difference
+from pestc.algebra.build import ONE, TRUE, ZERO, compare, conj, disj, implies, plus
+from pestc.algebra.polynomial import Polynomial, collected, difference
 from pestc.algebra.simplify import simplify
 from pestc.infer.arrays.claims import unfolded
 from pestc.infer.arrays.layout import Layout, layout_of
@@ -17,21 +17,34 @@ from pestc.infer.arrays.witnesses import guarded
 from pestc.infer.loops.fitting import solve_for
 from pestc.run.machine import Undefined
 from pestc.syntax import tree as t
-from pestc.syntax.walk import free_variables, substitute
+from pestc.syntax.walk import callees_of, free_variables, substitute, walk
 
 _MOST_SERIES = 10
 _MOST_ROWS = 60
+_FEWEST_ROWS = 12
+_HIGHEST_DEGREE = 4
 
 
 def stated_totals(layout: Layout) -> Iterator[t.Expr]:
     """The totals that the contract and the needs speak of, on the range that a variable has gathered."""
     functions = layout.loop.program.functions
     needs = [unfolded(need, functions) for need in layout.loop.needs]
-    return _matched(layout, [*needs, *layout.stated])
+    return _matched(layout, [*needs, *layout.stated] if _speaks_of_totals(layout) else [])
+
+
+def _speaks_of_totals(layout: Layout) -> bool:
+    """If not, a total among the needs is only a later loop put into a formula."""
+    callees = [layout.loop.program[name] for name in callees_of(layout.loop.procedure)]
+    return any(
+        isinstance(n, t.Aggregate) and n.kind != "array" for n in walk(layout.loop.procedure, *callees)
+    )
 
 
 def gathered_totals(layout: Layout) -> Iterator[t.Expr]:
     """What each variable has gathered by the loop's own text, where no stated total explains it."""
+    others = (layout_of(loop) for loop in layout.loop.others.values() if loop is not layout.loop)
+    if len(_gathered(layout)) < 2 and not _speaks_of_totals(layout) and not any(map(_gathered, others)):
+        return  # there is nothing to compare it with
     explained = list(parts_of(*stated_totals(layout)))
     for holder, formula in _gathered(layout):
         if holder not in explained:
@@ -48,7 +61,7 @@ def earlier_totals(layout: Layout) -> Iterator[t.Expr]:
         for loop in earlier
         for _, formula in _gathered(layout_of(loop))
     ]
-    return _matched(layout, formulas)
+    return _matched(layout, formulas if _gathered(layout) else [])
 
 
 def holders(layout: Layout) -> list[t.Expr]:
@@ -107,7 +120,9 @@ def _ranges_gathered(layout: Layout, series: t.Aggregate, fixed: tuple[t.Aggrega
     ):
         ranges += [(end, collected(plus(end, width))) for end in moving]
         ranges += [(collected(t.Arith("-", end, width)), end) for end in moving]
-    ranges += [(low, high) for low in moving[:3] for high in moving[:3] if not difference(high, low).is_constant]
+    ranges += [
+        (low, high) for low in moving[:3] for high in moving[:3] if not difference(high, low).is_constant
+    ]
     if shape.moves(series) and shape.can_say(series):
         ranges.insert(0, (series.low, series.high))
     scalars = [var for var in layout.integers if not shape.moves(var)]
@@ -138,7 +153,21 @@ def _fitted(layout: Layout, total: t.Expr, atoms: list[t.Expr]) -> t.Expr | None
 
 
 def _gathered(layout: Layout) -> list[tuple[t.Expr, t.Expr]]:
-    return [(holder, formula) for holder in holders(layout) for formula in layout.once(_by_text, holder)]
+    return [
+        (holder, formula)
+        for holder in holders(layout)
+        for formula in layout.once(_by_text, holder)
+        if _speaks_of_totals(layout) or not layout.once(closed_form, holder)
+    ]
+
+
+def closed_form(layout: Layout, holder: t.Expr, where: t.Expr = TRUE) -> Iterator[t.Expr]:
+    """The holder as a polynomial in the integers, in the states that meet a condition."""
+    loop, atoms = layout.loop, layout.parameters
+    rows = compress(zip(*map(loop.values, (holder, *atoms)), strict=True), loop.values(where))
+    whole = [cast("tuple[int, ...]", row) for row in rows if None not in row]
+    if len(whole) >= _FEWEST_ROWS and (equation := solve_for(holder, atoms, whole, _HIGHEST_DEGREE)):
+        yield implies(where, equation)
 
 
 def _by_text(layout: Layout, holder: t.Expr) -> Iterator[t.Expr]:
@@ -147,8 +176,11 @@ def _by_text(layout: Layout, holder: t.Expr) -> Iterator[t.Expr]:
     factors = [Case(case.conditions, _factor(case.value, holder)) for case in cases]
     start = shape.on_arrival(holder)
     if not any(holder in parts_of(step.value) for step in steps):
+        falls = all(factor < 0 for step in steps for factor in Polynomial.of(step.value).terms.values())
+        if falls:
+            steps = [step._replace(value=collected(t.Negate(step.value))) for step in steps]
         kind, body = _summand(steps)
-        total = "+"
+        total = "-" if falls else "+"
     elif not any(holder in parts_of(factor.value) for factor in factors):
         kind, body, total = "product", joined(factors), "*"
     else:

@@ -44,7 +44,10 @@ def narrowings(layout: Layout, formula: t.Expr) -> list[t.Expr]:
     for node in parts_of(formula):
         if isinstance(node, t.Quantifier) and node.kind == "exists":
             some = half_open(node)
-            if any(shape.moves(read.array) and some.var in free_variables(read.index) for read in reads_in(some.body)):
+            if any(
+                shape.moves(read.array) and some.var in free_variables(read.index)
+                for read in reads_in(some.body)
+            ):
                 ranges = [
                     (some.low, end) for end in ends if shape.can_say(some.high) and not shape.moves(some.high)
                 ]
