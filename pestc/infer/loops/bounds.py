@@ -19,17 +19,25 @@ from pestc.infer.loops.quantities import (
     triple_sums,
     weighted_sums,
 )
-from pestc.infer.loops.vocabulary import landmarks
+from pestc.infer.loops.vocabulary import landmarks, plain_terms
 from pestc.syntax import tree as t
 
 _MOST_TRIPLES = 60
 _OFTEN = 5  # inputs that reach a bound that make it more than an accident
 
 
+def single_bounds(loop: LoopContext) -> Iterator[t.Expr]:
+    return _bounds_met(loop, map(Polynomial.of, plain_terms(loop)[1]))
+
+
 def simple_bounds(loop: LoopContext) -> Iterator[t.Expr]:
-    """On single terms, on differences, and on what the program compares."""
+    """On differences, and on what the program compares."""
+    return _bounds_met(loop, simple_sums(loop))
+
+
+def _bounds_met(loop: LoopContext, values: Iterable[Polynomial]) -> Iterator[t.Expr]:
     marks, known = landmarks(loop), proved_floors(loop)
-    for value, column in measured(loop, simple_sums(loop)):
+    for value, column in measured(loop, values):
         floor = min(column, default=0)
         if is_likely_floor(loop, floor, column, marks) and not is_implied(value, floor, known):
             known[value] = floor
@@ -40,7 +48,9 @@ def wider_bounds(loop: LoopContext) -> Iterator[t.Expr]:
     """On any two terms and on weighted sums, where the proved bounds do not already imply them."""
     marks, proved = landmarks(loop), proved_floors(loop)
     named = {quantity.value for quantity in measured(loop, compared(loop))}
-    for quantity in measured(loop, [*simple_sums(loop), *pair_sums(loop), *weighted_sums(loop)]):
+    for quantity in measured(
+        loop, [*simple_sums(loop), *compared(loop), *pair_sums(loop), *weighted_sums(loop)]
+    ):
         central = len(quantity.value.terms) == 1 or quantity.value in named
         for floor in _floors(loop, quantity, marks, 4 if central else 1):
             if not is_implied(quantity.value, floor, proved):

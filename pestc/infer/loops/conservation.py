@@ -46,7 +46,7 @@ def conserved_products(loop: LoopContext) -> Iterator[t.Expr]:
     terms = factors[: len(moving)]
     linear = unchanged_by(shape, shape.paths, terms)
     # What a linear law fixes need not be a factor too.
-    fixed = [Polynomial.of(law.atoms()[-1]) for law in linear if abs(law.coefficient(law.atoms()[-1])) == 1]
+    fixed = [Polynomial.of(law.atoms()[-1]) for law in linear]
     free = [factor for factor in factors if factor not in fixed]
     products = [a * b for a, b in combinations_with_replacement(free, 2) if a in terms]
     for quantity in unchanged_by(shape, shape.paths, terms + products):
@@ -89,18 +89,18 @@ def first_round(loop: LoopContext) -> Iterator[t.Expr]:
 def strides(loop: LoopContext) -> Iterator[t.Expr]:
     """What moves only by multiples of a number keeps its remainder."""
     shape = loop.shape
-    terms = [Polynomial.of(term) for term in plain_terms(loop)[1]]
-    moduli: dict[Polynomial, int] = {}
-    for quantity in (*terms, *(a + b * sign for a, b in combinations(terms[:5], 2) for sign in (1, -1))):
-        steps = [change(shape, path, quantity) for path in shape.paths]
-        modulus = moduli[quantity] = gcd(*(factor for step in steps for factor in step.terms.values()))
-        parts = [moduli[Polynomial.of(atom)] for atom in quantity.atoms()]
-        if modulus > 1 and (len(parts) == 1 or any(part % modulus for part in parts)):
-            yield congruent(drift(shape, quantity), modulus)
-        elif len(parts) == 1 and len(set(steps)) == 1 and steps[0].degree == 1:
+    # Where a counter numbers the rounds, a linear law says more, and solvers find it far easier.
+    is_clocked = any(counter.steady and abs(counter.step) == 1 for counter in shape.counters)
+    for term in map(Polynomial.of, plain_terms(loop)[1]):
+        steps = list(dict.fromkeys(change(shape, path, term) for path in shape.paths))
+        if is_clocked and len(steps) == 1:
+            continue
+        if (modulus := gcd(*(factor for step in steps for factor in step.terms.values()))) > 1:
+            yield congruent(drift(shape, term), modulus)
+        elif len(steps) == 1 and steps[0].degree == 1:
             stride = (steps[0] if max(steps[0].terms.values()) > 0 else -steps[0]).to_expr()
             if not shape.moves(stride):
-                yield compare(t.Divide("%", drift(shape, quantity).to_expr(), stride), "=", t.Int(0))
+                yield compare(t.Divide("%", drift(shape, term).to_expr(), stride), "=", t.Int(0))
 
 
 def extreme_sums(loop: LoopContext) -> list[Polynomial]:

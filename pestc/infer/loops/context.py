@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import chain, islice, zip_longest
 from typing import TypeAlias
 
 from pestc.algebra.build import conjuncts
 from pestc.algebra.polynomial import key_of
 from pestc.infer.backward import needs_after
+from pestc.infer.loops.leaps import deep_samples
 from pestc.infer.loops.shape import Shape
 from pestc.infer.loops.survey import shapes_of
 from pestc.run.machine import Machine, TooCostly, Undefined
@@ -32,7 +34,7 @@ class LoopContext:
         procedure: t.Procedure,
         effects: Effects,
         machine: Machine,
-        samples: Callable[[], Samples],
+        samples: Callable[[], Sequence[Samples]],
         others: Mapping[int, LoopContext],
     ) -> None:
         self.shape = shape
@@ -49,11 +51,12 @@ class LoopContext:
 
     @cached_property
     def visits(self) -> list[Visit]:
-        return self._samples().visits[self.shape.number]
+        return [visit for samples in self._samples() for visit in samples.visits[self.shape.number]]
 
     @cached_property
     def states(self) -> list[State]:
-        return self._samples().states(self.shape.number)[:_MOST_STATES]
+        in_turn = zip_longest(*(samples.states(self.shape.number) for samples in self._samples()))
+        return list(islice(filter(None, chain.from_iterable(in_turn)), _MOST_STATES))
 
     @cached_property
     def origins(self) -> list[int]:
@@ -124,10 +127,14 @@ Source: TypeAlias = Callable[[LoopContext], Iterable[t.Expr]]
 def contexts(
     program: t.Program, procedure: t.Procedure, machine: Machine, samples: Callable[[], Samples]
 ) -> dict[int, LoopContext]:
+    @cache
+    def all_samples() -> tuple[Samples, Samples]:
+        return deep_samples(machine, procedure, samples()), samples()
+
     effects = Effects(program)
     loops: dict[int, LoopContext] = {}
     for number, shape in shapes_of(program, procedure, effects).items():
-        loops[number] = LoopContext(shape, procedure, effects, machine, samples, loops)
+        loops[number] = LoopContext(shape, procedure, effects, machine, all_samples, loops)
     update_needs(list(loops.values()), {})
     return loops
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import islice, product
 from typing import cast
 
-from pestc.algebra.build import compare, implies, minus, negation, plus
+from pestc.algebra.build import ZERO, compare, implies, minus, negation, plus, within
 from pestc.algebra.polynomial import Polynomial, collected
 from pestc.infer.loops.context import LoopContext
 from pestc.infer.loops.linear_algebra import dependencies
@@ -45,6 +45,7 @@ def function_laws(loop: LoopContext) -> Iterator[t.Expr]:
                 yield from filter(probe.holds, _laws(loop, call, targets))
                 if call.type is t.Type.INT and loop.states:
                     yield from _fitted_laws(loop, probe, call, targets)
+                    yield from _quotient_laws(loop, probe, call)
 
 
 def _templates(loop: LoopContext) -> list[t.Apply]:
@@ -80,11 +81,14 @@ def _arguments(loop: LoopContext, original: t.Expr) -> list[t.Expr]:
     moving = [var for var in shape.changed.values() if var.type is kind]
     found += sorted(moving, key=lambda var: shape.arrival[var] != original)
     if kind is t.Type.INT:
+        counts: list[t.Expr] = []
         for counter in shape.counters[:2]:
-            found += [plus(counter.var, 1), minus(counter.var, 1)]
-            if not isinstance(counter.start, t.Int):
-                found.append(collected(minus(counter.start, counter.var)))
-            found += [collected(minus(stop, counter.var)) for stop in counter.stops[:1] if counter.step > 0]
+            counts.append(counter.var)
+            if not isinstance(counter.start, t.Int):  # the rounds done
+                counts.append(collected(minus(counter.start, counter.var)))
+            if counter.step > 0:  # the rounds left
+                counts += [collected(minus(stop, counter.var)) for stop in counter.stops[:1]]
+        found += [plus(count, offset) for offset in (0, 1, -1, 2, -2) for count in counts]
     if not shape.can_say(original):
         found += [var for var in shape.scope.values() if var.type is kind]
     return distinct(found)
@@ -132,6 +136,15 @@ def _fitted_laws(
         if call in zero.atoms() and len(weights) <= _LONGEST_LAW:
             yield related(zero, "=")
             return
+
+
+def _quotient_laws(loop: LoopContext, probe: "_Probe", call: t.Apply) -> Iterator[t.Expr]:
+    """That a variable is its first value divided by the call, said in products, which solvers prefer."""
+    for var, start in loop.shape.arrival.items():
+        is_quotient = compare(var, "=", t.Divide("/", start, call))
+        if var.type is t.Type.INT and not isinstance(start, t.Int) and probe.holds(is_quotient):
+            yield within(t.Arith("*", var, call), start, t.Arith("*", plus(var, 1), call))
+            yield compare(call, ">", ZERO)
 
 
 class _Probe:

@@ -80,7 +80,7 @@ def _stand_ins(loop: LoopContext) -> list[tuple[t.Expr, t.Expr]]:
     for slack, op in filter(None, map(as_comparison, literals_in(shape.guard))):
         zero = slack + int(op == ">=")
         for atom in zero.atoms():
-            if abs(factor := zero.coefficient(atom)) == 1 and not shape.moves(atom):
+            if abs(factor := zero.coefficient(atom)) == 1:
                 pairs.append((loop.plain(atom), (Polynomial.of(atom) - zero * factor).to_expr()))
     pairs += [(alias, progress) for bound, progress in pairs for alias in _aliases(loop, bound)]
     return [pair for pair in dict.fromkeys(pairs) if shape.moves(pair[1])]

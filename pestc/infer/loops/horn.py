@@ -21,7 +21,12 @@ if TYPE_CHECKING:
 
 _MOST_WAYS = 16
 _MOST_CLAUSES = 200
-_SETTINGS = {"xform.inline_eager": False, "xform.inline_linear": False, "xform.slice": False}
+_SETTINGS = {
+    "xform.inline_eager": False,
+    "xform.inline_linear": False,
+    "xform.slice": False,
+    "spacer.max_level": 30,
+}
 _ATTEMPTS: Sequence[tuple[dict[str, bool], int]] = (
     ({"spacer.global": True}, 3_000_000),
     ({}, 3_000_000),

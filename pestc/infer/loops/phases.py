@@ -10,9 +10,9 @@ from pestc.infer.loops.bounds import is_implied, is_likely_floor, proved_floors,
 from pestc.infer.loops.context import LoopContext
 from pestc.infer.loops.fitting import vanishing
 from pestc.infer.loops.goals import interim_needs
-from pestc.infer.loops.phrasing import as_comparison, meaning_of, related
+from pestc.infer.loops.phrasing import as_comparison, congruent, meaning_of, related
 from pestc.infer.loops.quantities import measured, simple_sums
-from pestc.infer.loops.relations import independent, is_plausible
+from pestc.infer.loops.relations import independent, is_plausible, moduli_of
 from pestc.infer.loops.vocabulary import (
     column_of,
     conditions,
@@ -91,6 +91,17 @@ def phase_equalities(loop: LoopContext) -> Iterator[t.Expr]:
             fact = related(zero, "=")
             if is_plausible(loop, zero) and meaning_of(fact) != meaning_of(condition):
                 yield implies(condition, fact)
+
+
+def phase_remainders(loop: LoopContext) -> Iterator[t.Expr]:
+    for term in independent(loop, plain_terms(loop)[1]):
+        column = column_of(loop, term)
+        overall = moduli_of(loop, column)
+        for condition, truths in _unlike(phases(loop)):
+            values = list(compress(column, truths))
+            if len(set(values)) > 2 and not any(isinstance(node, t.Divide) for node in walk(condition)):
+                for modulus in (each for each in moduli_of(loop, values) if each not in overall):
+                    yield implies(condition, congruent(Polynomial.of(term) - values[0], modulus))
 
 
 def phase_bounds(loop: LoopContext) -> Iterator[t.Expr]:

@@ -1,6 +1,7 @@
 """Between comparisons and polynomials: one key for all ways to say a thing, and one way to say it."""
 
-from pestc.algebra.build import MIRRORED, compare, conjuncts, disjuncts
+from pestc.algebra.build import MIRRORED, compare, conjuncts, half_open, instance
+from pestc.algebra.facts import alternatives
 from pestc.algebra.polynomial import Polynomial, difference, key_of
 from pestc.syntax import tree as t
 from pestc.syntax.walk import type_of
@@ -33,17 +34,31 @@ def as_comparison(expr: t.Expr) -> tuple[Polynomial, t.Relation] | None:
             return None
 
 
-def meaning_of(expr: t.Expr) -> str:
-    """A key that survives moving terms across a comparison and reordering `&&` and `||`."""
+def meaning_of(expr: t.Expr, depth: int = 0) -> str:
+    """A key that survives moving and reordering terms, reordering `&&` and `||`, and renaming."""
     if comparison := as_comparison(expr):
         value, op = comparison
-        terms = sorted(value.terms.items(), reverse=True)
-        sign = -1 if op != ">=" and terms and terms[0][1] < 0 else 1
-        return op + " ".join(f"{sign * factor:x}*{'*'.join(monomial)}" for monomial, factor in terms)
-    for word, parts in (("all", conjuncts(expr)), ("any", disjuncts(expr))):
+        return op + min(_terms(value), _terms(-value)) if op != ">=" else op + _terms(value)
+    for word, parts in (("all", conjuncts(expr)), ("any", alternatives(expr))):
         if len(parts) > 1:
-            return f"{word}({','.join(sorted(map(meaning_of, parts)))})"
-    return key_of(expr)
+            return f"{word}({','.join(sorted(meaning_of(part, depth) for part in parts))})"
+    match expr:
+        case t.Arith() | t.Negate():
+            return _terms(Polynomial.of(expr))
+        case t.Quantifier(kind):
+            each = half_open(expr)
+            parts = [each.low, each.high, instance(each, t.Var(f"#{depth}"))]
+            return f"{kind}({','.join(meaning_of(part, depth + 1) for part in parts)})"
+        case t.Compare(("=",), sides) | t.Builtin("permutation", sides):
+            return f"{type(expr).__name__}({','.join(sorted(meaning_of(side, depth) for side in sides))})"
+        case t.ArrayLiteral(items):
+            return f"[{','.join(meaning_of(item, depth) for item in items)}]"
+        case _:
+            return key_of(expr)
+
+
+def _terms(value: Polynomial) -> str:
+    return " ".join(f"{factor:x}*{'*'.join(monomial)}" for monomial, factor in sorted(value.terms.items()))
 
 
 def literals_in(expr: t.Expr) -> list[t.Expr]:

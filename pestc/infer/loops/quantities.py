@@ -46,7 +46,11 @@ def compared(loop: LoopContext) -> list[Polynomial]:
 def simple_sums(loop: LoopContext) -> list[Polynomial]:
     """Single terms, what the program compares, and differences."""
     moving = plain_terms(loop)[1]
-    return [*map(Polynomial.of, moving), *compared(loop), *(a - b for a, b in _tuples(loop, 2))]
+    return [
+        *map(Polynomial.of, moving),
+        *(each for each in compared(loop) if each.degree == 1),
+        *(a - b for a, b in _tuples(loop, 2)),
+    ]
 
 
 def pair_sums(loop: LoopContext) -> list[Polynomial]:

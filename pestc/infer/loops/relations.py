@@ -1,15 +1,17 @@
 """Equalities and congruences that the sampled states obey."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, product
 from math import gcd
 
 from pestc.algebra.polynomial import Polynomial
+from pestc.infer.loops.conservation import conserved_products
 from pestc.infer.loops.context import LoopContext
 from pestc.infer.loops.fitting import solve_for, vanishing
 from pestc.infer.loops.goals import interim_needs
 from pestc.infer.loops.linear_algebra import ColumnSpace
 from pestc.infer.loops.phrasing import congruent, related
+from pestc.infer.loops.quantities import measured
 from pestc.infer.loops.vocabulary import column_of, constants, derived_terms, plain_terms, rows_of
 from pestc.syntax import tree as t
 from pestc.syntax.walk import walk
@@ -17,6 +19,8 @@ from pestc.syntax.walk import walk
 _HIGHEST_DEGREE = 6
 _MOST_PRODUCTS = 6  # nonlinear equalities for one loop: each costs the solver dearly
 _LONGEST_PRODUCT = 12
+_MOST_IN_CONGRUENCES = 7
+_FEW_STATES = 30
 _LARGEST_MODULUS = 10_000
 
 
@@ -66,13 +70,15 @@ def polynomial_equalities(loop: LoopContext) -> list[t.Expr]:
                 break
     if moving != clock:
         found += _implicit(loop, [*still, *moving])
+    if not found or len(loop.states) < _FEW_STATES:
+        found += conserved_products(loop)
     return found
 
 
 def _implicit(loop: LoopContext, terms: Sequence[t.Expr]) -> list[t.Expr]:
     zeros = [
         zero
-        for zero in vanishing(terms, rows_of(loop, terms), 3 if len(terms) > 4 else 4)
+        for zero in vanishing(terms, rows_of(loop, terms), 3 if len(terms) <= 6 else 2)
         if len(zero.terms) <= _LONGEST_PRODUCT and is_plausible(loop, zero) and not _lists_cases(loop, zero)
     ]
     formulas = (related(zero, "=") for zero in zeros)
@@ -99,36 +105,26 @@ def independent(loop: LoopContext, terms: Sequence[t.Expr]) -> list[t.Expr]:
 
 
 def congruences(loop: LoopContext) -> Iterator[t.Expr]:
-    """Remainders that a term, or the sum or difference of two, has in every state."""
+    """Remainders that a term, or a signed sum of two or three, has in every state."""
     still, moving = plain_terms(loop)
-    moduli: dict[t.Expr, int] = {}
-    for term in (*moving, *still) if loop.states else ():
-        moduli[term] = _modulus(column_of(loop, term))
-        if term in moving:
-            yield from _remainders(loop, Polynomial.of(term), column_of(loop, term), [])
-    for first, second in combinations(moduli, 2):
-        for sign in (-1, 1) if first in moving else ():
-            column = [
-                a + sign * b for a, b in zip(column_of(loop, first), column_of(loop, second), strict=True)
-            ]
-            quantity = Polynomial.of(first) + Polynomial.of(second) * sign
-            known = [gcd(moduli[first], moduli[second]), *([2] if sign > 0 else [])]
-            yield from _remainders(loop, quantity, column, known)
+    terms = independent(loop, [*still, *moving])[::-1]  # a linear equality gives the others' remainders
+    explained: list[tuple[set[t.Expr], int]] = []
+    for count in (1, 2, 3):
+        for chosen in combinations(terms[:_MOST_IN_CONGRUENCES], count):
+            for signs in product((1, -1), repeat=count - 1):
+                parts = (Polynomial.of(term) * sign for term, sign in zip(chosen, (1, *signs), strict=True))
+                for value, column in measured(loop, [sum(parts, Polynomial.of(0))])[:1]:
+                    for modulus in moduli_of(loop, column):
+                        if not any(some <= set(chosen) and known % modulus == 0 for some, known in explained):
+                            explained.append((set(chosen), modulus))
+                            yield congruent(value - column[0], modulus)
 
 
-def _remainders(
-    loop: LoopContext, quantity: Polynomial, column: Sequence[int], known: Sequence[int]
-) -> Iterator[t.Expr]:
-    modulus = _modulus(column)
-    # Few states make the modulus look too large, so its divisors that the program names are tried too.
-    for divisor in dict.fromkeys((modulus, 2, *constants(loop))) if modulus else ():
-        if (
-            1 < divisor <= _LARGEST_MODULUS
-            and modulus % divisor == 0
-            and all(each % divisor for each in known)
-        ):
-            yield congruent(quantity - column[0], divisor)
+def moduli_of(loop: LoopContext, column: Sequence[int]) -> list[int]:
+    """Numbers by which all the values leave one remainder.
 
-
-def _modulus(column: Sequence[int]) -> int:
-    return gcd(*(value - column[0] for value in column))
+    Few states make the greatest look too large, so those that the program names come first.
+    """
+    greatest = gcd(*(value - column[0] for value in column))
+    named = (each for each in (2, *constants(loop)) if each > 1 and greatest % each == 0)
+    return [each for each in dict.fromkeys((*named, greatest)) if 1 < each <= min(greatest, _LARGEST_MODULUS)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from pestc.infer.loops.context import LoopContext, contexts, update_needs
@@ -30,21 +30,22 @@ class _Search:
         self._sieves = {number: Sieve(loop) for number, loop in self._loops.items()}
         self._wanted: dict[int, list[t.Expr]] = {number: [] for number in self._loops}
         self._needs_are_stale = False
-        self._ranked_with: dict[tuple[int, Variant], int] = {}  # how much was kept when each was tried
+        self._ranked: set[tuple[LoopContext, object, int]] = set()
 
     def run(self) -> None:
-        self._rank(sampled=False)
-        for stage in stages_for(self._bench, self._loops):
-            if self._is_over():
-                return
-            self._gather(stage)
-            self._prove()
-            self._rank(sampled=True)
-        while not self._is_over() and self._prove():
-            self._rank(sampled=True)
-
-    def _is_over(self) -> bool:
-        return not self._bench.open_checks() or self._bench.exhausted
+        stages = stages_for(self._bench, self._loops)
+        self._rank(guard_variants)
+        while self._bench.open_checks() and not self._bench.exhausted:
+            if stage := next(stages, None):
+                self._gather(stage)
+            if self._prove():
+                self._rank(guard_variants)
+            elif not stage:
+                break
+            # Other variants wait for the other checks, whose invariants they may lean on.
+            if len(self._unranked()) == len(self._bench.open_checks()):
+                self._rank(sampled_variants)
+        self._rank(sampled_variants)
 
     def _gather(self, stage: Stage) -> None:
         for turn, loop in enumerate(self._latest_first(None)):
@@ -70,23 +71,26 @@ class _Search:
 
     def _prove(self) -> bool:
         """Whether there was anything new to try."""
-        if not any(sieve.has_news for sieve in self._sieves.values()):
+        if not sum(sieve.count_news() for sieve in self._sieves.values()):
             return False
         proved = self._bench.keep({number: sieve.batch() for number, sieve in self._sieves.items()})
         for number, invariants in proved.items():
             self._sieves[number].keep(invariants)
         return True
 
-    def _rank(self, sampled: bool) -> None:
-        for loop in self._loops.values():
-            statement = loop.shape.loop
-            unranked = isinstance(statement, t.While) and statement.check in self._bench.open_checks()
-            if unranked and not self._try(loop, guard_variants(loop)) and sampled:
-                self._try(loop, sampled_variants(loop))
+    def _unranked(self) -> list[LoopContext]:
+        missing = self._bench.open_checks()
+        loops = self._loops.values()
+        return [
+            each
+            for each in loops
+            if isinstance(each.shape.loop, t.While) and each.shape.loop.check in missing
+        ]
 
-    def _try(self, loop: LoopContext, variants: list[Variant]) -> bool:
-        """A variant that failed is tried again only once more invariants are known."""
-        number, known = loop.shape.number, sum(len(each.kept) for each in self._loops.values())
-        untried = [each for each in variants if self._ranked_with.get((number, each)) != known]
-        self._ranked_with |= {(number, each): known for each in untried}
-        return bool(untried) and self._bench.rank(number, untried)
+    def _rank(self, source: Callable[[LoopContext], list[Variant]]) -> None:
+        """A source is tried again on a loop only once more invariants are known."""
+        known = sum(len(loop.kept) for loop in self._loops.values())
+        for loop in self._unranked():
+            if (loop, source, known) not in self._ranked:
+                self._ranked.add((loop, source, known))
+                self._bench.rank(loop.shape.number, source(loop))

@@ -43,7 +43,7 @@ class Shape(NamedTuple):
     ]  # the `:?`s, `expect`s and conditions on the way here, in terms that hold still
     paths: tuple[Path, ...] = ()
     demands: tuple[t.Expr, ...] = ()  # what the checks in the guard and the body ask of the state at the head
-    counters: tuple[Counter, ...] = ()  # steady ones first
+    counters: tuple[Counter, ...] = ()  # the best measure of progress first
 
     @property
     def number(self) -> int:
@@ -84,7 +84,7 @@ class Shape(NamedTuple):
             return substitute(expr, dict(values.items()))
         result = rebuild(expr, lambda child: self._with(child, values))
         match result:
-            case t.Length(array) | t.Index(array) if children(array):
+            case t.Length(array) | t.Index(array) if not isinstance(array, t.Var | t.Pre | t.AtLoop):
                 return simplify(result)
             case _:
                 return result

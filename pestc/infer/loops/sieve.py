@@ -1,9 +1,10 @@
 """Keeps from the solver what is out of scope, trivial, already offered, or false in a sampled state."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import filterfalse
 
-from pestc.algebra.build import conjuncts, size
+from pestc.algebra.build import TRUE, conjuncts, negation, size
 from pestc.algebra.facts import Facts
 from pestc.infer.loops.context import LoopContext
 from pestc.infer.loops.phrasing import as_comparison, meaning_of
@@ -11,6 +12,7 @@ from pestc.syntax import tree as t
 from pestc.syntax.walk import walk
 
 _LARGEST_CANDIDATE = 160
+_ENOUGH_STATES = 100
 _MOST_NEW_HEAVY = 24  # in one batch, for one loop
 _MOST_RETRIED_HEAVY = 24
 _MOST_NEW_LIGHT = 400
@@ -26,10 +28,6 @@ class Sieve:
         self._waiting: list[t.Expr] = []
         self._dropped: list[t.Expr] = []
 
-    @property
-    def has_news(self) -> bool:
-        return bool(self._waiting)
-
     def offer(self, candidates: Iterable[t.Expr], observed: bool = False) -> list[t.Expr]:
         """Returns those that pass. `observed` ones were made from the states, and so need no trial."""
         passed = []
@@ -38,15 +36,19 @@ class Sieve:
                 meaning = meaning_of(part)
                 if meaning not in self._seen:
                     self._seen.add(meaning)
-                    if self._is_of_use(part) and (observed or self.loop.holds(part)):
+                    if self._is_of_use(part) and (observed or self._is_borne_out(part)):
                         passed.append(part)
         self._waiting += passed
         return passed
 
-    def batch(self) -> list[t.Expr]:
-        """The next candidates for the prover, which count as dropped until `keep` is told otherwise."""
+    def count_news(self) -> int:
+        """How many candidates are waiting, once those that plainly follow from what is kept are gone."""
         known = Facts().assuming(*self.loop.shape.premises, *filterfalse(is_heavy, self.loop.facts()))
         self._waiting = [each for each in self._waiting if is_heavy(each) or not known.shows(each)]
+        return len(self._waiting)
+
+    def batch(self) -> list[t.Expr]:
+        """The next candidates for the prover, which count as dropped until `keep` is told otherwise."""
         new, self._waiting = _first(self._waiting, _MOST_NEW_LIGHT, _MOST_NEW_HEAVY)
         again, _ = _first(self._dropped, _MOST_RETRIED_LIGHT, _MOST_RETRIED_HEAVY)
         self._dropped += new
@@ -57,6 +59,17 @@ class Sieve:
         self.loop.kept += proved
         meanings = set(map(meaning_of, proved))
         self._dropped = [each for each in self._dropped if meaning_of(each) not in meanings]
+
+    def _is_borne_out(self, candidate: t.Expr) -> bool:
+        """True in every state, and not merely because it never applies."""
+        if not self.loop.holds(candidate):
+            return False
+        match candidate:
+            case t.Quantifier("forall", body=body) if len(self.loop.states) >= _ENOUGH_STATES:
+                premise = body.left if isinstance(body, t.Logic) and body.op == "=>" else TRUE
+                return not self.loop.holds(replace(candidate, body=negation(premise)))
+            case _:
+                return True
 
     def _is_of_use(self, candidate: t.Expr) -> bool:
         shape = self.loop.shape

@@ -29,28 +29,34 @@ def stages_for(bench: Workbench, loops: Mapping[int, LoopContext]) -> Iterator[S
 
     from pestc.infer.loops import bounds, functions, relations
 
-    tiers = _about_arrays(bench.procedure)
+    procedure = bench.procedure
+    tiers = _about_arrays(procedure)
+    # Products and remainders slow the solvers down, so they wait unless the program has some of its own.
+    products: tuple[Source, ...] = (relations.polynomial_equalities,)
+    remainders: tuple[Source, ...] = (conservation.strides, relations.congruences)
+    multiplies = any(is_heavy(node) for node in walk(procedure) if isinstance(node, t.Arith))
+    divides = any(isinstance(node, t.Divide) and node.op == "%" for node in walk(procedure))
     yield Stage(
         (*tiers[0], functions.function_laws),
-        (relations.linear_equalities, conservation.strides, conservation.first_round, goals.needs_at_exit),
-        (bounds.simple_bounds,),
+        (relations.linear_equalities, *(products if multiplies else ())),
+        (bounds.single_bounds,),
     )
-    products = (relations.polynomial_equalities, conservation.conserved_products)
-    multiplies = any(is_heavy(node) for node in walk(bench.procedure) if isinstance(node, t.Arith))
     yield Stage(
         (goals.interim_needs, *tiers[0], *tiers[1]),
-        (relations.derived_equalities, *(products if multiplies else ())),
-        (relations.congruences,),
+        (relations.derived_equalities, *(remainders if divides else ())),
+        (bounds.simple_bounds,),
     )
 
     from pestc.infer.loops import phases
 
     yield Stage(
         (goals.interim_needs, phases.needs_in_a_phase, *tiers[0], *tiers[1], functions.function_laws),
-        (phases.phase_equalities,),
-        (phases.constant_conditions, bounds.wider_bounds),
+        (goals.needs_at_exit, conservation.first_round, phases.phase_equalities),
+        (phases.constant_conditions,),
     )
-    yield Stage(tiers[2], (), (phases.phase_bounds, phases.either_phase, bounds.triple_bounds))
+    yield Stage(tiers[2], (conservation.strides,), (bounds.wider_bounds,))
+    yield Stage(observed=(phases.phase_bounds, phases.either_phase, bounds.triple_bounds))
+    yield Stage(guessed=(*remainders, phases.phase_remainders))
 
     from pestc.infer.loops import horn
 

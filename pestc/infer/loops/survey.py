@@ -88,7 +88,7 @@ class _Survey(Executor):
         demands = [implies(shape.guard, demand) for demand in rounds.asked if shape.can_say(demand)]
         demands += conjuncts(self.calculus.safety.defined(shape.guard))
         shape = shape._replace(paths=tuple(paths), demands=tuple(dict.fromkeys(demands)))
-        return shape._replace(counters=tuple(sorted(_counters(shape), key=lambda each: not each.steady)))
+        return shape._replace(counters=tuple(sorted(_counters(shape), key=_rank)))
 
 
 class _Wording:
@@ -98,7 +98,7 @@ class _Wording:
         self._names: dict[t.Expr, t.Expr] = {}
 
     def name(self, value: t.Expr, name: t.Expr) -> None:
-        if not isinstance(value, t.Int | t.Bool):
+        if not isinstance(value, t.Int | t.Bool | t.ArrayLiteral):
             self._names.setdefault(value, name)
 
     def say(self, value: t.Expr) -> t.Expr | None:
@@ -131,6 +131,10 @@ def _counters(shape: Shape) -> Iterator[Counter]:
                 yield Counter(
                     var, shape.arrival[var], step, 0 not in steps, tuple(_stops(shape.guard, var, step))
                 )
+
+
+def _rank(counter: Counter) -> tuple[bool, bool, int]:
+    return not counter.steady, not counter.stops, abs(counter.step)
 
 
 def _stops(guard: t.Expr, var: t.Var, step: int) -> Iterator[t.Expr]:

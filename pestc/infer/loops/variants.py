@@ -1,11 +1,12 @@
 """Candidates for a loop's variant: first from its guard, then from what falls in the sampled rounds."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, combinations, islice, permutations, zip_longest
+from itertools import chain, combinations, islice, permutations, product, zip_longest
 from typing import NamedTuple, TypeAlias, cast
 
 from pestc.algebra.build import ONE, ZERO, conjuncts, negation
 from pestc.algebra.polynomial import Polynomial
+from pestc.infer.loops.conservation import change
 from pestc.infer.loops.context import LoopContext
 from pestc.infer.loops.phrasing import as_comparison, sides_of
 from pestc.infer.loops.vocabulary import conditions, landmarks, literals, plain_terms
@@ -55,7 +56,18 @@ def sampled_variants(loop: LoopContext) -> list[Variant]:
     found += [tuple(_made_positive(loop, part)[0].to_expr() for part in order) for order in orders]
     # Samples may miss a whole path, so pairs are tried on trust too.
     plain = [each.value.to_expr() for each in measures if min(each.fall, default=0) >= 0][:4]
-    return list(dict.fromkeys([*found, *permutations(plain, 2)]))
+    return list(dict.fromkeys([*found, *_in_phases(loop), *permutations(plain, 2)]))
+
+
+def _in_phases(loop: LoopContext) -> Iterator[Variant]:
+    """A distance may grow at first, if the amount by which it grows keeps falling."""
+    shape = loop.shape
+    for distance, path in product(_distances(loop, conjuncts(shape.guard)), shape.paths[:_MOST_PARTS]):
+        parts = [distance]
+        while len(parts) < _MOST_PARTS and shape.moves((growth := change(shape, path, parts[0])).to_expr()):
+            parts.insert(0, growth + 1)
+        if len(parts) > 1 and all(shape.can_say(part.to_expr()) for part in parts):
+            yield tuple(part.to_expr() for part in parts)
 
 
 def _distances(loop: LoopContext, tests: Sequence[t.Expr]) -> Iterator[Polynomial]:

@@ -73,7 +73,7 @@ def _is_plain(term: t.Expr) -> bool:
         case t.Var() | t.Pre() | t.AtLoop():
             return True
         case t.Length(array) | t.Index(array, t.Int()):
-            return not children(array)
+            return isinstance(array, t.Var | t.Pre | t.AtLoop)
         case _:
             return False
 
