@@ -35,7 +35,7 @@ def run(path: str, name: str, words: Sequence[str], checks: str, options: Option
     try:
         result = getattr(module, exported_names(names)[name])(*arguments)
     except module.ContractError as error:
-        console.show_error(f"{path}:{error.line}: {error}")
+        console.show_error(f"{path}: {error}")
         return NOT_PROVED
     except TypeError as error:
         raise CommandError(f"bad arguments for `{name}`: {error}") from None
