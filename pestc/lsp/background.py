@@ -45,15 +45,16 @@ class Background:
                 wanted = False
                 await asyncio.wait([job], timeout=_GRACE_SECONDS)
                 if not job.done():
-                    self.kill()
+                    await self.stop()
                     await asyncio.wait([job])
                 raise
 
-    def kill(self) -> None:
-        if self._worker:
+    async def stop(self) -> None:
+        worker, self._worker = self._worker, None
+        if worker:
             with suppress(ProcessLookupError):
-                self._worker.kill()
-        self._worker = None
+                worker.kill()
+            await worker.wait()
 
     async def _ready(self) -> Process:
         if self._worker is None or self._worker.returncode is not None:
@@ -72,7 +73,7 @@ class Background:
             on_report(report := await _reply(worker))
             edits: list[Edit] = await _reply(worker)
         except (EOFError, OSError):
-            self.kill()
+            await self.stop()
             if report is None:
                 lost = error(INTERNAL, "the verifier stopped; the next edit starts it again", NOWHERE)
                 on_report(FileReport(source, (lost,)))

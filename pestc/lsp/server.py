@@ -56,11 +56,11 @@ class _Session:
     async def _initialized(self, _: lsp.InitializedParams) -> None:
         await self._background.start()
 
-    def _shutdown(self, _: None) -> None:
+    async def _shutdown(self, _: None) -> None:
         self.shut_down = True
         for document in self._documents.values():
             document.cancel()
-        self._background.kill()
+        await self._background.stop()
 
     def _open(self, params: lsp.DidOpenTextDocumentParams) -> None:
         item = params.text_document

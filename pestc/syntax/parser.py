@@ -11,7 +11,7 @@ from pestc.source import NOWHERE, Source, Span
 from pestc.syntax import grammar, tables
 from pestc.syntax import tree as t
 from pestc.syntax.lexer import Token, tokenize
-from pestc.syntax.limits import MAX_DEPTH, MAX_PARSER_STACK
+from pestc.syntax.limits import MAX_DEPTH, MAX_PARSER_STACK, MAX_TOKENS
 from pestc.syntax.productions import Mistake, Production
 from pestc.syntax.walk import children
 
@@ -90,7 +90,10 @@ def _run(source: Source, tokens: Iterable[Token]) -> tuple[Any, list[Diagnostic]
     parser.mistakes = []
 
     def guarded() -> Iterator[Token | None]:
-        for token in tokens:
+        for count, token in enumerate(tokens):
+            if count == MAX_TOKENS:
+                headline = f"the file is too large: the limit is {MAX_TOKENS:,} tokens"
+                raise SourceError(source, [error("too-large", headline, token.span, help="split it up")])
             if len(parser.statestack) > MAX_PARSER_STACK:
                 raise _too_deep(source, token.span)
             yield token

@@ -6,12 +6,13 @@ both filled in. Spans, checks and types take no part in equality, so equal text 
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import Enum
 from functools import cached_property
 from typing import Literal, TypeAlias
 
 from pestc.source import NOWHERE, Span
+from pestc.syntax.frozen import Frozen, frozen
 
 
 class Type(Enum):
@@ -25,8 +26,8 @@ CheckKind: TypeAlias = Literal[
 ]
 
 
-@dataclass(frozen=True)
-class Check:
+@frozen
+class Check(Frozen):
     """One thing that can fail. Numbers start at 0 in each definition, so edits elsewhere keep them."""
 
     owner: str
@@ -35,12 +36,12 @@ class Check:
     span: Span = field(compare=False)  # starts on the line that a failure reports
 
 
-@dataclass(frozen=True)
-class Node:
+@frozen
+class Node(Frozen):
     span: Span = field(default=NOWHERE, compare=False, repr=False, kw_only=True)
 
 
-@dataclass(frozen=True)
+@frozen
 class Checked(Node):
     """A node that can fail. An expression made by inference has no checks and is never compiled."""
 
@@ -50,17 +51,17 @@ class Checked(Node):
 # Expressions
 
 
-@dataclass(frozen=True)
+@frozen
 class Int(Node):
     value: int  # negative only in expressions made by inference
 
 
-@dataclass(frozen=True)
+@frozen
 class Bool(Node):
     value: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class Var(Node):
     """A parameter, local, index or bound variable, or `result` in a function's `:!`."""
 
@@ -68,7 +69,7 @@ class Var(Node):
     type: Type = field(default=Type.INT, compare=False, repr=False)
 
 
-@dataclass(frozen=True)
+@frozen
 class Pre(Node):
     """`name@pre`."""
 
@@ -76,7 +77,7 @@ class Pre(Node):
     type: Type = field(default=Type.INT, compare=False, repr=False)
 
 
-@dataclass(frozen=True)
+@frozen
 class AtLoop(Node):
     """A variable as it was on arrival at an enclosing loop. Only inference can say this."""
 
@@ -85,31 +86,31 @@ class AtLoop(Node):
     type: Type = field(default=Type.INT, compare=False, repr=False)
 
 
-@dataclass(frozen=True)
+@frozen
 class Negate(Node):
     operand: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Not(Node):
     operand: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Arith(Node):
     op: Literal["+", "-", "*"]
     left: Expr
     right: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Divide(Checked):
     op: Literal["/", "%"]
     left: Expr
     right: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Logic(Node):
     op: Literal["&&", "||", "=>", "<=>"]
     left: Expr
@@ -119,7 +120,7 @@ class Logic(Node):
 Relation: TypeAlias = Literal["=", "/=", "<", "<=", ">", ">="]
 
 
-@dataclass(frozen=True)
+@frozen
 class Compare(Node):
     """A chain: `ops[n]` stands between `operands[n]` and `operands[n + 1]`."""
 
@@ -127,43 +128,43 @@ class Compare(Node):
     operands: tuple[Expr, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Conditional(Node):
     condition: Expr
     then: Expr
     otherwise: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Length(Node):
     array: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Index(Checked):
     array: Expr
     index: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Update(Checked):
     array: Expr
     index: Expr
     value: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Concat(Node):
     left: Expr
     right: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class ArrayLiteral(Node):
     items: tuple[Expr, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Quantifier(Node):
     """`low <= var < high` by default; the flags give the other three ways to write the range."""
 
@@ -176,7 +177,7 @@ class Quantifier(Node):
     takes_high: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class Aggregate(Node):
     """`kind(body for var from low to high)`; an `array` is a comprehension."""
 
@@ -187,13 +188,13 @@ class Aggregate(Node):
     body: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Builtin(Node):
     name: Literal["abs", "min", "max", "permutation"]
     args: tuple[Expr, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Apply(Checked):
     """A call of a user's function. It has a `precondition` check if the function has a `:?`."""
 
@@ -227,7 +228,7 @@ Expr: TypeAlias = (
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Clause(Checked):
     """An annotation, spanning from its marker. A `:?` has no check: each call of its owner has one."""
 
@@ -237,19 +238,19 @@ class Clause(Checked):
 # Statements
 
 
-@dataclass(frozen=True)
+@frozen
 class Skip(Node):
     pass
 
 
-@dataclass(frozen=True)
+@frozen
 class Assign(Node):
     target: Var
     value: Expr
     declares: bool = False  # written with `local`
 
 
-@dataclass(frozen=True)
+@frozen
 class Store(Checked):
     """`array[index] <- value`."""
 
@@ -259,13 +260,13 @@ class Store(Checked):
     cell_span: Span = field(default=NOWHERE, compare=False, repr=False)  # of `array[index]`
 
 
-@dataclass(frozen=True)
+@frozen
 class Branch(Node):
     condition: Expr
     body: Block
 
 
-@dataclass(frozen=True)
+@frozen
 class If(Node):
     """The `if` and each `elif` are the branches."""
 
@@ -273,7 +274,7 @@ class If(Node):
     otherwise: Block
 
 
-@dataclass(frozen=True)
+@frozen
 class While(Checked):
     """With neither a variant nor `:# *`, the loop's own check is a `variant` with nothing to run."""
 
@@ -285,7 +286,7 @@ class While(Checked):
     number: int = field(default=0, compare=False)  # `while` and `for` count from 0 in each procedure
 
 
-@dataclass(frozen=True)
+@frozen
 class For(Node):
     index: Var
     low: Expr
@@ -295,14 +296,14 @@ class For(Node):
     number: int = field(default=0, compare=False)
 
 
-@dataclass(frozen=True)
+@frozen
 class Map(Node):
     body: Block
     array: Var
     index: Var
 
 
-@dataclass(frozen=True)
+@frozen
 class Find(Node):
     target: Var
     condition: Expr
@@ -311,7 +312,7 @@ class Find(Node):
     declares: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class Call(Checked):
     """It has a `precondition` check if the callee has a `:?`, written or inferred."""
 
@@ -320,12 +321,12 @@ class Call(Checked):
     name_span: Span = field(default=NOWHERE, compare=False, repr=False)
 
 
-@dataclass(frozen=True)
+@frozen
 class Assert(Checked):
     condition: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Expect(Checked):
     condition: Expr
 
@@ -338,14 +339,14 @@ Loop: TypeAlias = While | For
 # Definitions
 
 
-@dataclass(frozen=True)
+@frozen
 class Param(Node):
     name: str
     written_type: Type | None = None
     type: Type = field(default=Type.INT, compare=False)
 
 
-@dataclass(frozen=True)
+@frozen
 class Procedure(Node):
     name: str
     params: tuple[Param, ...]
@@ -356,7 +357,7 @@ class Procedure(Node):
     name_span: Span = field(default=NOWHERE, compare=False, repr=False)
 
 
-@dataclass(frozen=True)
+@frozen
 class Function(Node):
     """The variant's one check covers every call that the body makes to the function itself."""
 
@@ -372,8 +373,8 @@ class Function(Node):
 Definition: TypeAlias = Procedure | Function
 
 
-@dataclass(frozen=True)
-class Program:
+@frozen
+class Program(Frozen):
     definitions: tuple[Definition, ...]  # in source order
 
     @cached_property

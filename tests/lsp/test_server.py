@@ -107,7 +107,7 @@ async def test_a_counterexample_shows_until_the_fix(client):
     assert await file.messages() == []
 
 
-async def test_an_edit_cancels_a_proof_that_would_not_end(client):
+async def test_an_edit_replaces_a_hard_proof_that_is_under_way(client):
     cubes = "f(x, y, z) :? x > 0 && y > 0 && z > 0 { assert x * x * x + y * y * y /= z * z * z }\n"
     file = File(client, cubes)
     await asyncio.sleep(0.5)

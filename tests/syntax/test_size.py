@@ -79,5 +79,11 @@ def test_past_the_limits_comes_one_refusal(body, words):
     assert words in error.headline
 
 
+def test_too_many_tokens(monkeypatch):
+    monkeypatch.setattr("pestc.syntax.parser.MAX_TOKENS", 7)
+    assert errors("f(x) { skip }") == []
+    assert [error.code for error in errors("f(x) { skip; }")] == ["too-large"]
+
+
 def test_reports_stop_at_a_limit():
     assert len(errors(in_procedure("x := 1\n" * 1000))) == MAX_ERRORS

@@ -11,6 +11,7 @@ from pestc.syntax.recovery.recogniser import END, Stack
 
 HORIZON = 400  # how many tokens ahead a repair is tried
 CLOSERS = {"while": "od", "for": "od", "if": "fi", "map": "in", "(": ")", "[": "]", "|": "|", "{": "}"}
+_IN_PARAMETERS = ("NAME", ",", ":", "[", "]")
 
 
 class Repair(NamedTuple):
@@ -74,8 +75,10 @@ class Scene:
             return True
         if not self.starts_line(position) or self.types(position, 2) != ["NAME", "("]:
             return False
-        close = self.matching(position + 1)
-        return close is not None and self[close + 1].type in ("{", ":?", ":!")
+        position += 2
+        while self[position].type in _IN_PARAMETERS:
+            position += 1
+        return self[position].type == ")" and self[position + 1].type in ("{", ":?", ":!")
 
     def statement_start(self) -> int | None:
         """The position of the first token of the innermost statement that has begun."""
