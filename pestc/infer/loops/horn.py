@@ -21,30 +21,26 @@ if TYPE_CHECKING:
 
 _MOST_WAYS = 16
 _MOST_CLAUSES = 200
+_MOST_FACTS = 40  # given with each predicate; more would slow the solver for little gain
 _SETTINGS = {
     "xform.inline_eager": False,
     "xform.inline_linear": False,
     "xform.slice": False,
     "spacer.max_level": 30,
 }
-_ATTEMPTS: Sequence[tuple[dict[str, bool], int]] = (
-    ({"spacer.global": True}, 3_000_000),
-    ({}, 3_000_000),
-)  # with their resource limits
+_BRIEF_WORK, _FULL_WORK = 400_000, 2_000_000
 
 
-def lemmas(bench: Workbench, loops: Mapping[int, LoopContext]) -> dict[int, list[t.Expr]]:
-    """By loop number; none if the solver finds no proof."""
+def lemmas(bench: Workbench, loops: Mapping[int, LoopContext], brief: bool) -> dict[int, list[t.Expr]]:
+    """By loop number; none if the solver finds no proof. The brief try uses a strategy of its own."""
     clauses = _Clauses(bench.procedure, loops, bench.open_checks())
     if not clauses.queries or len(clauses.rules) + len(clauses.queries) > _MOST_CLAUSES:
         return {}
     problem = horn_problem(clauses.predicates.values(), clauses.rules, clauses.queries)
-    for settings, work in _ATTEMPTS:
-        limit = int(work * bench.options.effort)
-        if model := bench.portfolio.solve_horn(problem, {**_SETTINGS, **settings, "rlimit": limit}):
-            found = read_lemmas(model, clauses.predicates.values())
-            return {number: found[predicate.name] for number, predicate in clauses.predicates.items()}
-    return {}
+    work = int((_BRIEF_WORK if brief else _FULL_WORK) * bench.options.effort)
+    model = bench.portfolio.solve_horn(problem, {**_SETTINGS, "spacer.global": not brief, "rlimit": work})
+    found = read_lemmas(model or "", clauses.predicates.values())
+    return {number: found[predicate.name] for number, predicate in clauses.predicates.items()}
 
 
 class _Clauses(Executor):
@@ -117,7 +113,7 @@ class _Clauses(Executor):
 
     def _known(self, context: LoopContext) -> list[t.Expr]:
         shape = context.shape
-        known = [*context.facts(), *shape.premises]
+        known = [*context.facts()[:_MOST_FACTS], *shape.premises]
         if isinstance(shape.loop, t.For):
             index, high = shape.guard.operands if isinstance(shape.guard, t.Compare) else ()
             start = shape.arrival[shape.loop.index]

@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import NamedTuple, cast
 
 from pestc.algebra.build import ZERO, compare, conjuncts, plus
+from pestc.infer.loops.long_inputs import Stream, long_inputs
 from pestc.run.machine import Machine, Run, Undefined
 from pestc.run.samples import Samples, Visit
 from pestc.run.state import Arguments, State
@@ -17,28 +18,18 @@ from pestc.syntax import tree as t
 from pestc.syntax.walk import children, free_variables, type_of
 from pestc.verdict import Value
 
-_LONG = 200  # a literal below this makes no loop too long to run
-_MOST_INPUTS = 12
-_MOST_ROUNDS = 6000  # over all inputs
+_LONG = 30  # ordinary samples get past a smaller literal
+_MOST_ROUNDS = 5000  # shared among the inputs
 _MOST_ROUNDS_A_VISIT = 150
 _LONGEST_PERIOD = 12
 _FARTHEST = 2**70
 
 
 def deep_samples(machine: Machine, procedure: t.Procedure, samples: Samples) -> Samples:
-    """From the inputs on which a loop was cut short."""
-    runs = []
-    if max(machine.constants(procedure.name), default=0) >= _LONG:
-        cut = (
-            each for visits in samples.visits.values() for each in visits if each.states and not each.exited
-        )
-        long = (visit.states[0] for visit in cut if visit.rounds[-1] >= _MOST_ROUNDS_A_VISIT)
-        inputs = list(
-            dict.fromkeys(tuple(state[f"{p.name}@pre"] for p in procedure.params) for state in long)
-        )
-        leaper = _Leaper(machine)
-        runs = [leaper.run(procedure, args) for args in inputs[:: 1 + len(inputs) // _MOST_INPUTS]]
-    return Samples(procedure, runs)
+    largest = max(machine.constants(procedure.name), default=0)
+    inputs = long_inputs(procedure, samples, largest) if largest >= _LONG else []
+    rounds = _MOST_ROUNDS // max(len(inputs), 1)
+    return Samples(procedure, [_Leaper(machine, procedure, args, rounds).run() for args in inputs])
 
 
 class _Stopped(Exception):
@@ -51,24 +42,30 @@ class _Round(NamedTuple):
 
 
 class _Leaper:
-    def __init__(self, machine: Machine) -> None:
+    """One run. It stops at a statement that is about arrays or calls."""
+
+    def __init__(self, machine: Machine, procedure: t.Procedure, args: Arguments, rounds: int) -> None:
         self._machine = machine
-        self._evaluators: dict[t.Expr, list[Callable[[State], Value]]] = {}
+        self._procedure = procedure
+        self._args = {param.name: arg for param, arg in zip(procedure.params, args, strict=True)}
+        self._streams = [t.Var(name) for name, arg in self._args.items() if isinstance(arg, Stream)]
+        self._evaluators: dict[int, tuple[t.Expr, list[Callable[[State], Value]]]] = {}  # by identity
         self._visits: list[Visit] = []
         self._trace: list[object] = []
-        self._rounds_left = _MOST_ROUNDS
+        self._rounds_left = rounds
 
-    def run(self, procedure: t.Procedure, args: Arguments) -> Run:
-        self._visits = []
-        names = [param.name + suffix for suffix in ("", "@pre") for param in procedure.params]
+    def run(self) -> Run:
+        state = self._args | {f"{name}@pre": arg for name, arg in self._args.items()}
+        admission = (t.Expect(clause.expr) for clause in self._procedure.requires)
         with suppress(_Stopped, Undefined):
-            self._block(procedure.body, dict(zip(names, (*args, *args), strict=True)))
-        return Run(args, None, None, 0, self._visits, set())
+            self._block((*admission, *self._procedure.body), state)
+        return Run(tuple(self._args.values()), None, None, 0, self._visits, set())
 
     def _value(self, expr: t.Expr, state: State) -> Value:
-        if expr not in self._evaluators:
-            self._evaluators[expr] = [self._machine.evaluator(each) for each in (expr, *_watched(expr))]
-        evaluate, *watchers = self._evaluators[expr]
+        if id(expr) not in self._evaluators:
+            watched = _watched(expr, self._streams)
+            self._evaluators[id(expr)] = expr, [self._machine.evaluator(each) for each in (expr, *watched)]
+        evaluate, *watchers = self._evaluators[id(expr)][1]
         for watch in watchers:
             with suppress(Undefined):
                 self._trace.append(watch(state))
@@ -159,7 +156,7 @@ class _Leaper:
         visits, self._visits = self._visits, []
         low, high = 0, 1
         while high < _FARTHEST and is_alike(high):
-            low, high = high, high * 16
+            low, high = high, high * 8
         while high - low > 1 and high < _FARTHEST:
             middle = (low + high) // 2
             low, high = (middle, high) if is_alike(middle) else (low, middle)
@@ -194,12 +191,12 @@ def _moved(state: State, shift: dict[str, int], times: int) -> State:
     return state | {name: cast("int", state[name]) + step * times for name, step in shift.items()}
 
 
-def _watched(expr: t.Node) -> Iterator[t.Expr]:
+def _watched(expr: t.Node, streams: Sequence[t.Expr]) -> Iterator[t.Expr]:
     """Terms such that, while they keep their values, the expression is linear in the variables."""
     match expr:
         case t.Compare((_, _, *_)):
             for link in conjuncts(expr):
-                yield from _watched(link)
+                yield from _watched(link, streams)
             return
         case t.Compare(_, (left, right)) | t.Builtin("min" | "max", (left, right)) if (
             type_of(left) is t.Type.INT
@@ -212,10 +209,10 @@ def _watched(expr: t.Node) -> Iterator[t.Expr]:
             yield from (right, t.Divide("%" if short else "/", left, right))
         case t.Arith("*", left, right):
             yield right if isinstance(right, t.Int) else left
-        case t.Index(_, index):
-            yield index
+        case t.Index(array, index):
+            yield t.Divide("%", index, t.Int(2)) if array in streams else index
         case t.Apply() | t.Quantifier() | t.Aggregate():
             yield from free_variables(expr).values()
             return
     for child in children(expr):
-        yield from _watched(child)
+        yield from _watched(child, streams)

@@ -1,5 +1,6 @@
 """Facts that hold in one phase of a loop: on one branch, under a flag, or after the first round."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import combinations, compress, islice
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from pestc.infer.loops.context import LoopContext
 from pestc.infer.loops.fitting import vanishing
 from pestc.infer.loops.goals import interim_needs
 from pestc.infer.loops.phrasing import as_comparison, congruent, meaning_of, related
-from pestc.infer.loops.quantities import measured, simple_sums
+from pestc.infer.loops.quantities import measured, simple_sums, triple_sums
 from pestc.infer.loops.relations import independent, is_plausible, moduli_of
 from pestc.infer.loops.vocabulary import (
     column_of,
@@ -29,6 +30,7 @@ from pestc.syntax.walk import walk
 _MOST_PHASES = 48
 _MOST_MODES = 5  # a term with no more values than this is taken to name a mode
 _MOST_BOUNDS_A_PHASE = 10
+_MOST_SPLITS = 30
 _MOST_PAIRS = 150
 
 
@@ -86,7 +88,7 @@ def phase_equalities(loop: LoopContext) -> Iterator[t.Expr]:
     still, moving = plain_terms(loop)
     terms = independent(loop, [*still, *moving])
     rows = rows_of(loop, terms)
-    for condition, truths in _proper(phases(loop)) if terms else ():
+    for condition, truths in _unlike(phases(loop), 2) if terms else ():
         for zero in vanishing(terms, compress(rows, truths), 1):
             fact = related(zero, "=")
             if is_plausible(loop, zero) and meaning_of(fact) != meaning_of(condition):
@@ -128,11 +130,27 @@ def phase_bounds(loop: LoopContext) -> Iterator[t.Expr]:
 def either_phase(loop: LoopContext) -> list[t.Expr]:
     """Pairs of conditions of which every state meets one."""
     found = []
-    for first, second in combinations(_proper(phases(loop)) if loop.states else phases(loop), 2):
+    for first, second in combinations(_unlike(phases(loop), 2) if loop.states else phases(loop), 2):
         covered = all(a or b for a, b in zip(first.truths, second.truths, strict=True))
         if covered and not _on_one_line(first.condition, second.condition):
             found.append(disj((first.condition, second.condition)))
     return found[:_MOST_PAIRS]
+
+
+def either_equality(loop: LoopContext) -> Iterator[t.Expr]:
+    """Where many states give a sum one value, the others may obey an equality too, as on a ring."""
+    still, moving = plain_terms(loop)
+    terms = independent(loop, [*still, *moving])
+    rows, marks = rows_of(loop, terms), landmarks(loop)
+    splits: dict[tuple[bool, ...], Polynomial] = {}
+    for value, column in measured(loop, [*simple_sums(loop), *triple_sums(loop)])[::2] if rows else ():
+        [(mode, count)] = Counter(column).most_common(1)
+        if mode in marks and len(column) // 3 < count < len(column):
+            splits.setdefault(tuple(each != mode for each in column), value - mode)
+    for others in sorted(splits, key=sum)[:_MOST_SPLITS]:
+        for zero in vanishing(terms, compress(rows, others), 1):
+            if is_plausible(loop, zero):
+                yield disj((related(splits[others], "="), related(zero, "=")))
 
 
 def needs_in_a_phase(loop: LoopContext) -> Iterator[t.Expr]:
@@ -151,12 +169,12 @@ def _proper(found: Iterable[Phase]) -> list[Phase]:
     return [phase for phase in found if any(phase.truths) and not all(phase.truths)]
 
 
-def _unlike(found: Iterable[Phase]) -> list[Phase]:
-    """The first of the proper phases that pick each set of states."""
-    firsts: dict[tuple[bool, ...], Phase] = {}
+def _unlike(found: Iterable[Phase], most: int = 1) -> list[Phase]:
+    """Of the proper phases that pick the same states, only the first few."""
+    alike: dict[tuple[bool, ...], list[Phase]] = {}
     for phase in _proper(found):
-        firsts.setdefault(phase.truths, phase)
-    return list(firsts.values())
+        alike.setdefault(phase.truths, []).append(phase)
+    return [phase for group in alike.values() for phase in group[:most]]
 
 
 def _on_one_line(first: t.Expr, second: t.Expr) -> bool:

@@ -6,6 +6,7 @@ from itertools import filterfalse
 
 from pestc.algebra.build import TRUE, conjuncts, negation, size
 from pestc.algebra.facts import Facts
+from pestc.algebra.simplify import entails
 from pestc.infer.loops.context import LoopContext
 from pestc.infer.loops.phrasing import as_comparison, meaning_of
 from pestc.syntax import tree as t
@@ -44,7 +45,7 @@ class Sieve:
     def count_news(self) -> int:
         """How many candidates are waiting, once those that plainly follow from what is kept are gone."""
         known = Facts().assuming(*self.loop.shape.premises, *filterfalse(is_heavy, self.loop.facts()))
-        self._waiting = [each for each in self._waiting if is_heavy(each) or not known.shows(each)]
+        self._waiting = [each for each in self._waiting if is_heavy(each) or not entails(known, each)]
         return len(self._waiting)
 
     def batch(self) -> list[t.Expr]:

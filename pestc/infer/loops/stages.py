@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from pestc.infer.loops import conservation, goals
 from pestc.infer.loops.context import LoopContext, Source
+from pestc.infer.loops.long_inputs import is_about_numbers
 from pestc.infer.loops.sieve import is_heavy
 from pestc.syntax import tree as t
 from pestc.syntax.walk import walk
@@ -30,7 +31,7 @@ def stages_for(bench: Workbench, loops: Mapping[int, LoopContext]) -> Iterator[S
     from pestc.infer.loops import bounds, functions, relations
 
     procedure = bench.procedure
-    tiers = _about_arrays(procedure)
+    tiers = ((), (), ()) if is_about_numbers(procedure) else _about_arrays()
     # Products and remainders slow the solvers down, so they wait unless the program has some of its own.
     products: tuple[Source, ...] = (relations.polynomial_equalities,)
     remainders: tuple[Source, ...] = (conservation.strides, relations.congruences)
@@ -55,27 +56,22 @@ def stages_for(bench: Workbench, loops: Mapping[int, LoopContext]) -> Iterator[S
         (phases.constant_conditions,),
     )
     yield Stage(tiers[2], (conservation.strides,), (bounds.wider_bounds,))
-    yield Stage(observed=(phases.phase_bounds, phases.either_phase, bounds.triple_bounds))
+    yield _from_horn_clauses(bench, loops, brief=True)
+    yield Stage(guessed=(phases.either_equality,), observed=(phases.either_phase, bounds.triple_bounds))
+    yield Stage(observed=(phases.phase_bounds,))
+    yield _from_horn_clauses(bench, loops, brief=False)
     yield Stage(guessed=(*remainders, phases.phase_remainders))
-
-    from pestc.infer.loops import horn
-
-    lemmas = horn.lemmas(bench, loops)
-    yield Stage(guessed=(lambda loop: lemmas.get(loop.shape.number, ()),))
     yield Stage((goals.earlier_rounds, *tiers[0], *tiers[1]), products)
 
 
-def _about_arrays(procedure: t.Procedure) -> tuple[tuple[Source, ...], ...]:
-    """Three tiers of sources."""
-    if not any(_is_about_many(node) for node in walk(procedure)):
-        return (), (), ()
-
+def _about_arrays() -> tuple[tuple[Source, ...], ...]:
     from pestc.infer.arrays.sources import TIERS
 
     return TIERS
 
 
-def _is_about_many(node: t.Node) -> bool:
-    return isinstance(node, t.Quantifier | t.Aggregate) or (
-        isinstance(node, t.Var) and node.type is t.Type.ARRAY
-    )
+def _from_horn_clauses(bench: Workbench, loops: Mapping[int, LoopContext], brief: bool) -> Stage:
+    from pestc.infer.loops.horn import lemmas
+
+    found = lemmas(bench, loops, brief)
+    return Stage(guessed=(lambda loop: found.get(loop.shape.number, ()),))
