@@ -76,6 +76,8 @@ def normalise(text: str) -> str:
     text = text.removeprefix("\ufeff").removesuffix("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n")
     for old, new in zip("\r\xa0\u2007\u202f", "\n   ", strict=True):
         text = text.replace(old, new)
+    if "\n" not in text:  # elsewhere these are not line ends to editors, whose line numbers must agree
+        text = re.sub("[\x85\u2028\u2029]", "\n", text)
     return text if text.endswith("\n") or not text else text + "\n"
 
 

@@ -8,8 +8,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from ivl.logic import arithmetic as a
+from ivl.logic.agenda import MAX_DEPTH
 from ivl.logic.goals import skolemise
-from ivl.logic.grounding import MAX_DEPTH, Grounding, Theory
+from ivl.logic.grounding import Grounding, Theory
 from ivl.logic.normal import Normaliser
 from ivl.program import Function
 from ivl.solvers.encoding import Encoding
@@ -30,9 +31,10 @@ REASONS: dict[Failure, str] = {
     "disagreement": "the solvers disagree",
 }
 
-# How many lemmas a query may have at each depth. The deeper ones are for queries that are still small.
-_LEMMAS = (0, 4000, 3000, 1200, 400)
-_SIFTING_LEMMAS = (0, 4000, 3000, 700, 250)
+# How many lemmas a query may have once those of each cost are in. Dear ones are for small queries.
+_LEMMAS = (4000, 3000, 1200, 500)
+_SIFTING_LEMMAS = (4000, 3000, 700, 250)
+_GENERAL_LEMMAS = (4000, 400, 200)
 # Shares of the time-out. Limits on work end a search well before the clock does, and so repeatably.
 _QUICK_SHARE, _THOROUGH_SHARE = 0.01, 0.1
 
@@ -73,7 +75,7 @@ class Prover:
         solver, reply = self._ask(denial)
         if reply.status == "sat":
             grounding = Grounding(self._theory, denial[1::-1])
-            for _ in _deeper(grounding, _LEMMAS[: depth + 1]):
+            for _ in _deeper(grounding, _LEMMAS[:depth]):
                 solver, reply = self._ask([*denial, *grounding.lemmas])
                 if reply.status != "sat":
                     break
@@ -94,12 +96,11 @@ class Prover:
         for level in range(min(depth, 1), depth + 1):
             if not undecided:
                 break
-            if level > 2 and grounding and len(grounding.lemmas) > _SIFTING_LEMMAS[level] * 4:
+            if level > 2 and grounding and len(grounding.lemmas) > _SIFTING_LEMMAS[level - 1] * 4:
                 break
             grounding = Grounding(self._theory, [*[a.negate(stripped[n]) for n in undecided], context])
-            for earlier in range(1, level):
-                grounding.deepen(earlier, _SIFTING_LEMMAS[earlier])
-            if grounding.deepen(level, _SIFTING_LEMMAS[level]) or (level <= 1 and grounding.lemmas):
+            grounding.deepen(_SIFTING_LEMMAS[: max(level - 1, 0)])
+            if grounding.deepen(_SIFTING_LEMMAS[:level]) or (level <= 1 and grounding.lemmas):
                 undecided = self._unproved([context, *grounding.lemmas], denials, undecided)
             elif not grounding.has_more:
                 break
@@ -141,8 +142,7 @@ class Prover:
         """A short try at a proof that needs real multiplication."""
         roots = [a.negate(goal), context]
         grounding = Grounding(self._theory, roots, products=True)
-        grounding.deepen(1, _LEMMAS[1])
-        grounding.deepen(2, _LEMMAS[-1])
+        grounding.deepen(_GENERAL_LEMMAS[:2])
         query = Query(
             self._nonlinear.all([*roots, *grounding.lemmas]), work=self.portfolio.timeout * _QUICK_SHARE
         )
@@ -157,8 +157,7 @@ class Prover:
         context, goal = self.normal(context), self.normal(goal)
         roots = [a.negate(skolemise(goal, self._theory.axioms)), context]
         grounding = Grounding(self._theory, roots, products=True)
-        grounding.deepen(1, _LEMMAS[1])
-        grounding.deepen(2, _LEMMAS[-1])
+        grounding.deepen(_GENERAL_LEMMAS)
         encoding = Encoding(products=True, quantifiers=True)
         return HardQuery(encoding, encoding.all([*roots, *grounding.lemmas]))
 
@@ -184,8 +183,7 @@ class Prover:
         """Values of scalar terms that seem to meet the facts. They are a guess until they are run."""
         roots, wanted = [self.normal(fact) for fact in facts], [self.normal(term) for term in wanted]
         grounding = Grounding(self._theory, [*roots, *wanted])
-        for level in range(1, depth + 1):
-            grounding.deepen(level, _LEMMAS[level])
+        grounding.deepen(_LEMMAS[:depth])
         everything = [*roots, *grounding.lemmas]
         _, reply = self._ask(everything, (), wanted)
         if reply.status == "sat" and grounding.is_nonlinear:
@@ -202,9 +200,9 @@ class Prover:
 def _deeper(grounding: Grounding, limits: Sequence[int]) -> Iterator[None]:
     """Yields each time that the grounding has grown."""
     asked = 0
-    for depth, limit in enumerate(limits):
-        grounding.deepen(depth, limit)
-        if len(grounding.lemmas) > asked and (depth or len(limits) == 1 or grounding.is_exact):
+    for depth in range(len(limits) + 1):
+        grounding.deepen(limits[:depth])
+        if len(grounding.lemmas) > asked and (depth or not limits or grounding.is_exact):
             asked = len(grounding.lemmas)
             yield
 

@@ -24,7 +24,7 @@ from ivl.vc.passive import Branch, Each, Goal, Let, Passive, Steps
 from ivl.vc.wp import Conditions, Obligation, weakest_precondition
 
 STAGES = ("ivl", "passive", "vc", "smt")
-_SMT_LEMMAS = 600
+_SMT_LEMMAS = (600, 600)
 
 
 def show_stage(program: p.Program, stage: str) -> str:
@@ -119,7 +119,7 @@ def _smt(name: str, conditions: Conditions, program: p.Program) -> Iterator[str]
         goal = skolemise(normaliser.normal(obligation.goal), theory.axioms)
         roots = [negate(goal), normaliser.normal(obligation.context)]
         grounding = Grounding(theory, roots, products=True)
-        grounding.deepen(2, _SMT_LEMMAS)
+        grounding.deepen(_SMT_LEMMAS)
         title = f"{name}: {_title(obligation)} holds if this is unsat"
         queries.append((title, encoding.all([*roots, *grounding.lemmas])))
     return script(encoding, queries)

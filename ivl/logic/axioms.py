@@ -93,9 +93,12 @@ class Axioms:
             ]
         return conj(*facts, imply(conj(lt(x, ZERO), lt(y, ZERO)), lt(ZERO, product)))
 
-    def product_of_equals(self, product: Term, factor: Term, value: Term) -> Term:
+    def product_of_equals(self, product: Term, factor: Term, equation: Term) -> Term:
+        """The equation has the factor as a term, with the coefficient 1 or -1."""
+        [difference] = equation.args
+        value = sub(factor, a.scale(difference, a.parts(difference)[1][factor]))
         replaced = remake(product, [value if f is factor else f for f in product.args])
-        return imply(eq(factor, value), eq(product, replaced))
+        return imply(equation, eq(product, replaced))
 
     # Arrays
 
@@ -192,6 +195,13 @@ class Axioms:
             over(Op.SUM, ZERO, length(array), lambda k: ite(eq(self._cell(array, k), value), ONE, ZERO)),
         )
 
+    def patched_array(self, count: Term, other: Term, places: tuple[Term, ...]) -> Term:
+        """Compares an array with another into which its cells at a few places are copied."""
+        array, value = count.args
+        for place in places:
+            other = node(Op.STORE, other, place, self._cell(array, place))
+        return imply(self.cellwise(node(Op.EQ, array, other)), eq(count, node(Op.OCCURS, other, value)))
+
     # Sums and products
 
     def total_bounds(self, total: Term) -> Term:
@@ -256,6 +266,16 @@ class Axioms:
             return eq(total, add(*terms))
         return TRUE
 
+    def reindexed(self, total: Term, slope: int, offset: Term) -> Term:
+        """The same total over `j = slope * k + offset`, where the slope is 1 or -1."""
+        return eq(total, _reindexed(total, slope, offset))
+
+    def combined(self, *weighted: tuple[Term, int]) -> Term:
+        """Sums over the range of the first, as one sum."""
+        low, high, _ = weighted[0][0].args
+        whole = over(Op.SUM, low, high, lambda k: a.linear(0, [(at(total, k), c) for total, c in weighted]))
+        return eq(whole, a.linear(0, [(_between(total, low, high), c) for total, c in weighted]))
+
     def extremes(self, total: Term, scaled: bool) -> Term:
         """Bounds on a sum from its least and greatest terms; `scaled` adds those that need a product."""
         low, high, _ = total.args
@@ -295,6 +315,22 @@ class Axioms:
             imply(lt(rival, total), in_range(low, k, high), lt(theirs, mine)),
         )
 
+    def termwise_backward(self, total: Term, other: Term) -> Term:
+        mirrored = _reindexed(other, -1, shift(add(total.args[0], other.args[1]), -1))
+        if mirrored.op is not total.op:
+            return TRUE
+        return conj(eq(other, mirrored), self.termwise(total, mirrored, total.args[0]))
+
+    def termwise_except(self, total: Term, other: Term, places: tuple[Term, ...]) -> Term:
+        def patched(k: Term) -> Term:
+            term = at(other, k)
+            for place in places:
+                term = ite(eq(k, place), at(total, place), term)
+            return term
+
+        rival = over(total.op, total.args[0], total.args[1], patched)
+        return self.termwise(total, rival, total.args[0]) if rival.op is total.op else TRUE
+
     # Functions
 
     def unfolding(self, call: Term) -> Term:
@@ -318,6 +354,12 @@ class Axioms:
 
 def _between(total: Term, low: Term, high: Term) -> Term:
     return remake(total, (low, high, total.args[2]))
+
+
+def _reindexed(total: Term, slope: int, offset: Term) -> Term:
+    low, high, _ = total.args
+    first, last = [add(a.scale(end, slope), offset) for end in (low, shift(high, -1))][::slope]
+    return over(total.op, first, shift(last, 1), lambda j: at(total, a.scale(sub(j, offset), slope)))
 
 
 def _join(total: Term, left: Term, right: Term) -> Term:

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 from ivl.logic import arithmetic as a
-from ivl.terms import BINDERS, Op, Sort, Term, integer, node
+from ivl.terms import BINDERS, ZERO, Op, Sort, Term, integer, node
 
 _SELECT, _APPLY = Op.SELECT, Op.APPLY
 
@@ -21,7 +21,7 @@ class Pattern(NamedTuple):
     rest: Term
 
     def solve(self, argument: Term) -> Term:
-        gap = a.sub(argument, self.rest)
+        gap = argument if self.rest is ZERO else a.sub(argument, self.rest)
         return gap if self.slope == 1 else a.div(gap, integer(self.slope))
 
 
@@ -59,7 +59,7 @@ def triggers_of(forall: Term) -> Triggers:
             if pattern := _pattern(slot, argument, own):
                 patterns[pattern] = None
         if term.op is Op.ZERO and (pattern := _pattern(None, term.args[0], own)):
-            places[pattern.solve(integer(0))] = None
+            places[pattern.solve(ZERO)] = None
         inner = depth + (term.op in BINDERS)
         stack += [(arg, inner if n == 2 else depth) for n, arg in enumerate(term.args)][::-1]
     return Triggers(list(patterns), list(places))

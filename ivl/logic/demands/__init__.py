@@ -1,0 +1,1 @@
+"""Which axioms each kind of term calls for, and at what cost."""

@@ -1,0 +1,129 @@
+"""Each axiom is true, for some choice of its witnesses, of the values that programs compute."""
+
+from itertools import product
+from random import Random
+from typing import NamedTuple
+
+import pytest
+
+from ivl.api import load
+from ivl.logic.axioms import Axioms
+from ivl.logic.normal import Normaliser
+from ivl.terms import TRUE, Op, node, subterms
+from tests.support.terms import evaluate, random_values, term
+
+FUNCTIONS = """
+function total(A: int[], n: int) returns r: int
+  ensures assume n <= 0 ==> r == 0
+  decreases n
+{ if n <= 0 then 0 else total(A, n - 1) + A[n - 1] }
+function endless(n: int) returns r: int decreases n { endless(n) + 1 }
+function sinking(n: int) returns r: int decreases n { sinking(n - 1) + 1 }
+function cell(A: int[], n: int) returns r: int { A[n] }
+function peek(A: int[], n: int) returns r: int decreases n { cell(A, n) }
+"""
+# Wherever a run would fail, a function is free to be anything that depends on its arguments' values.
+MEANINGS = {
+    "total": lambda a, n: sum(a.items[: max(n, 0)]) if n <= a.size else 99,
+    "endless": lambda n: 0,
+    "sinking": lambda n: max(n, 0),
+    "peek": lambda a, n: a.cell(n) if 0 <= n < a.size else 99,
+}
+
+SUMMANDS = [
+    "A[k]",
+    "A[k] * B[k] - 2 * k + x * A[k] + y",
+    "x * A[k]",
+    "A[i := x][k]",
+    "A[i := x][j - k]",
+    "(A ++ B)[k]",
+    "(A ++ [x])[j - k]",
+    "(if p then A else B)[k]",
+    "if A[k] == x then 1 else 0",
+    "if A[k] > 0 then -1 else 2",
+    "sum m in 0 .. k :: A[m]",
+]
+RANGES = ["i .. j", "0 .. |A|"]
+SUMS = [f"sum k in {over} :: {body}" for body in SUMMANDS for over in RANGES]
+PRODUCTS = [f"product k in {over} :: {body}" for body in SUMMANDS[:1] + SUMMANDS[3:8] for over in RANGES]
+TOTALS = [(total,) for total in SUMS + PRODUCTS]
+UNIVERSALS = [
+    "forall k in i .. j :: A[k] > x",
+    "forall k in 0 .. |A| :: exists m in 0 .. |B| :: A[k] == B[m]",
+]
+ARRAYS = ["A", "A[i := y]", "A ++ B", "[x, y, 1]", "[]", "if p then A else B", "table k in i .. j :: A[k]"]
+EQUATIONS = [(f"B == ({array})",) for array in ARRAYS]
+PERMUTATIONS = [(f"permutation({array}, B)",) for array in ARRAYS]
+CALLS = [("total(A, i)",), ("endless(x)",), ("sinking(x)",), ("peek(A, i)",)]
+
+
+class Weighted(NamedTuple):
+    total: str
+    weight: int
+
+
+# Text is a term, a pair is how often a value occurs in an array, and a list is a tuple of terms.
+USES = {
+    "instance": [(forall, value) for forall in UNIVERSALS for value in ("y", "i", "j", "j - 1")],
+    "counterexample": [(forall,) for forall in UNIVERSALS],
+    "quotient": [("x + 3 * i", "y"), ("x * i", "3"), ("x", "0"), ("x", "i")],
+    "two_quotients": [("x + i", "x", "y"), ("x", "j", "i")],
+    "product_sign": [("x * y",), ("x * x",), ("x * y * i",), ("x * x * x",)],
+    "product_of_equals": [("x * y", "x", "x == i + 1"), ("x * x * y", "x", "j == -x")],
+    "length_sign": [("|A|",)],
+    "equal_arrays": EQUATIONS,
+    "unequal_arrays": EQUATIONS,
+    "same_occurrences": [(*atom, "x") for atom in PERMUTATIONS + EQUATIONS],
+    "different_occurrences": PERMUTATIONS,
+    "same_length": PERMUTATIONS,
+    "same_members": PERMUTATIONS,
+    "same_total": [("permutation(A, B)", *total) for total in TOTALS],
+    "occurrences": [((array, "x"),) for array in ARRAYS],
+    "occurrences_counted": [((array, "x"),) for array in ARRAYS],
+    "total_bounds": TOTALS,
+    "last_term": TOTALS,
+    "first_term": TOTALS,
+    "split": [(*total, "x") for total in TOTALS],
+    "by_cases": TOTALS,
+    "extremes": [(total, scaled) for total in SUMS[::4] for scaled in (False, True)],
+    "product_signs": [(total,) for total in PRODUCTS],
+    "termwise": [
+        (f"{op} k in i .. j :: A[k]", f"{op} k in 0 .. 2 :: B[k]", start)
+        for op in ("sum", "product")
+        for start in ("i", "x")
+    ],
+    "termwise_backward": [(total, "sum k in 0 .. y :: B[k]") for total in SUMS[:2]],
+    "termwise_except": [(total, "sum k in 0 .. y :: B[k]", ["x", "i"]) for total in SUMS[:2]],
+    "patched_array": [(("A", "x"), "B", ["i", "j"]), (("A", "x"), "B", ["0", "1", "2", "3"])],
+    "reindexed": [(*total, slope, "x") for total in TOTALS[::3] for slope in (1, -1)],
+    "combined": [(Weighted(SUMS[0], 2), Weighted(other, -1)) for other in SUMS],
+    "unfolding": CALLS,
+    "declared_facts": CALLS[:1],
+}
+
+
+def test_every_axiom_is_tried():
+    public = {name for name in vars(Axioms) if not name.startswith("_")}
+    assert public - {"cellwise"} == set(USES)
+
+
+@pytest.mark.parametrize("name", USES)
+def test_axiom_holds_of_values(name):
+    normaliser = Normaliser(load(FUNCTIONS).program.functions, {})
+
+    def argument(given):
+        if isinstance(given, Weighted | list):
+            return tuple(map(argument, given))
+        if isinstance(given, tuple):
+            return node(Op.OCCURS, *map(argument, given))
+        return normaliser.normal(term(given, FUNCTIONS)) if isinstance(given, str) else given
+
+    facts = [getattr(Axioms(normaliser), name)(*map(argument, use)) for use in USES[name]]
+    assert any(fact is not TRUE for fact in facts)
+    random = Random(name)
+    for use, fact in zip(USES[name], facts, strict=True):
+        witnesses = [t.data for t in subterms([fact]) if t.op is Op.VAR and t.data.startswith("w!")]
+        for _ in range(max(40, 600 // len(facts))):
+            values = random_values(random) | MEANINGS
+            choices = product([0, 1, 2, 3, -1, 4, -2, -3, *range(5, 9), -4, -5], repeat=len(witnesses))
+            assert any(evaluate(fact, values | dict(zip(witnesses, c, strict=True))) for c in choices), use

@@ -1,0 +1,48 @@
+"""Goals that the prover must reach unaided, and twins of them that it must never reach."""
+
+from pathlib import Path
+
+import pytest
+
+from pestc import pipeline
+from pestc.limits import generous_limits
+from pestc.options import Options
+from pestc.reading import read_source
+from pestc.sema.order import callees_first
+from pestc.verify.verifier import Verifier
+from pestc.verify.workbench import Workbench
+
+HERE = Path(__file__).parent
+
+
+def files(folder):
+    return pytest.mark.parametrize("path", sorted((HERE / folder).glob("*.pest")), ids=lambda path: path.stem)
+
+
+@files("provable")
+def test_proved_with_no_inference(path):
+    report = pipeline.check(read_source(str(path)), Options(infer=False))
+    assert [message.span.line for message in report.messages()] == []
+    assert report.checks
+
+
+@files("never_proved")
+@generous_limits()
+def test_never_proved(path):
+    """Every solver gets its turn at the check, which a run must then really fail."""
+    options = Options(infer=False, timeout=0.5)
+    program = pipeline.prepare(read_source(str(path)), options)
+    verifier = Verifier(program, options)
+    for definition in callees_first(program):
+        if definition.name in program.functions:
+            verifier.verify(definition.name)
+            continue
+        bench = Workbench(program, definition, verifier.library, options)
+        bench.insist()
+        if definition.ensures:
+            last = definition.ensures[-1].check
+        else:
+            in_last = [c for c in bench.checks if c.span >= definition.body[-1].span[:2]]
+            last = next((c for c in in_last if c.kind == "assert"), None) or max(in_last, key=lambda c: c.span)
+        assert last in bench.open_checks(), definition.name
+        assert bench.refuter.by_unrolling([last]), definition.name
