@@ -11,7 +11,8 @@ def closest(word: str, candidates: Iterable[str]) -> str | None:
             continue
         if candidate.lower() == word.lower():
             return candidate
-        if len(word) < 60 and (slips := _distance(word.lower(), candidate.lower())) <= limit:
+        is_near = len(word) < 60 and len(set(word.lower()) ^ set(candidate.lower())) <= 2 * limit
+        if is_near and (slips := _distance(word.lower(), candidate.lower())) <= limit:
             best, limit = candidate, slips - 1
     return best
 

@@ -30,15 +30,23 @@ class DefinitionChecker(ExpressionChecker):
 
     def check(self, definition: t.Definition, signature: Signature) -> Signature:
         """Returns the signature with every type settled, as callers see it."""
-        self._clauses(":?", *definition.requires)
+        env = self.env
+        # In the order of the text, so that of two uses that disagree, the later is the error.
+        clauses = [(":?", each) for each in definition.requires] + [
+            (":!", each) for each in definition.ensures
+        ]
+        if isinstance(definition, t.Function) and definition.variant:
+            clauses.append(("a function's `:#`", definition.variant))
+        for place, clause in sorted(clauses, key=lambda each: each[1].span):
+            if place == ":!" and signature.result:
+                env.live["result"] = Variable("result", signature.result, definition.name_span)
+            self._clauses(place, clause)
+            env.live = dict(env.params)
         if isinstance(definition, t.Procedure):
             self._block(definition.body)
         else:
             assert signature.result
-            self._clauses("a function's `:#`", definition.variant)
             self.expect(definition.body, signature.result, f"the value of `{definition.name}`")
-            self.env.live["result"] = Variable("result", signature.result, definition.name_span)
-        self._clauses(":!", *definition.ensures)
         params = tuple((name, _settled(slot)) for name, slot in signature.params)
         return Signature(params, signature.result and _settled(signature.result))
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pestc.diagnostics import Diagnostic, error
 from pestc.sema.effects import Effects
 from pestc.syntax import tree as t
+from pestc.syntax.printer import show
 from pestc.syntax.walk import blocks_of, children
 
 
@@ -35,7 +36,7 @@ def _call_errors(
         advice = "copy it into a local first, and pass that: `local copy <- ...`"
         if not isinstance(arg, t.Var):
             if param.name in assigned:
-                headline = f"this argument of `{call.name}` must be a variable"
+                headline = f"the argument `{show(arg)}` of `{call.name}` must be a variable"
                 yield error("argument-not-variable", headline, arg.span, label, help=advice)
             continue
         if arg.name in passed:

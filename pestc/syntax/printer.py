@@ -64,7 +64,8 @@ def _show(expr: t.Expr, weakest: int, last: bool) -> str:
         case t.Conditional():
             return f"if {show(expr.condition)} then {show(expr.then)} else {show(expr.otherwise)} fi"
         case t.Length():
-            return f"|{_show(expr.array, _ANY, False)}|"
+            inside = _show(expr.array, _ANY, False)
+            return f"| {inside} |" if "|" in (inside[0], inside[-1]) else f"|{inside}|"
         case t.Index():
             return f"{_show(expr.array, _ATOM, False)}[{show(expr.index)}]"
         case t.Update():

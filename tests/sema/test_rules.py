@@ -59,6 +59,7 @@ WRONG_BODIES = [
 ]
 WRONG_PROGRAMS = [
     ("f(x) { }\nfunction f(y) { y }", "f", "first defined on line 1"),
+    ("f(r) :! r > 0 { r <- true }", "true", "`r` is an `int` because of its use on line 1"),
     ("f(x, x) { }", "x", "two parameters"),
     ("f(x) :? x@pre > 0 { }", "x@pre", "a precondition"),
     ("f(x) :! y = 0 { local y <- 0 }", "y", "a contract sees only the parameters"),
@@ -69,7 +70,7 @@ WRONG_PROGRAMS = [
     ("function f(x) :# f(x) { 0 }", "f", "its own contract"),
     ("function f(x) :# x@pre { 0 }", "x@pre", "a function's `:#`"),
     ("function f(x) :? result > 0 { x }", "result", "a function's `:!`"),
-    ("function f(x) :! result { x + 1 }", "result", "expected `bool`, found `int`"),
+    ("function f(x) :! result { x + 1 }", "x + 1", "expected `bool`, found `int`"),
     ("function sum(n) { sum(k for k from 0 to n) }", "sum(k for k from 0 to n)", "replaces the built-in"),
     ("f(x) { call g(x, true) }\ng(x, y) { }", "true", "expected `int`"),
 ]

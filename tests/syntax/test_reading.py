@@ -25,6 +25,7 @@ def saved(folder, data, name="a b é.pest"):
         TEXT.encode("utf-32"),
         TEXT.replace("\n", "\r").encode(),
         TEXT.replace(" ", "\xa0").encode(),
+        TEXT.replace("\n", "\u2028").encode(),
         TEXT.rstrip().encode(),
     ],
 )

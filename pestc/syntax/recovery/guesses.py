@@ -28,7 +28,8 @@ _FORMS = {
 def best_guess(scene: Scene) -> Repair:
     if _is_function_body(scene):
         advice = "a body that is one expression belongs to a function: write `function` before the name"
-        return scene.refuse(scene.at, scene.at + 1, "expected statements, found an expression", advice)
+        headline = f"expected a statement, found an expression at {quoted(scene.token)}"
+        return scene.refuse(scene.at, scene.at + 1, headline, advice)
     best = _unexpected(scene)
     farthest = max(scene.at + _CONVINCING, min(scene.end_of_line(scene.at), scene.at + HORIZON)) - 1
     for repair in _guesses(scene):
