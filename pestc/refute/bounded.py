@@ -18,7 +18,7 @@ _STAGES = (
     (Bounds(length=2, rounds=3, work=12_000), Allowance(work=0.03, easy_nodes=1000)),
     (Bounds(length=4, rounds=5, work=24_000), Allowance(work=0.05, easy_nodes=800)),
     (Bounds(length=6, rounds=8, work=64_000), Allowance(work=0.3, easy_nodes=400, small_factors=True)),
-    (Bounds(length=8, rounds=24, work=24_000), Allowance(work=0.06, easy_nodes=60)),
+    (Bounds(length=8, rounds=16, work=32_000), Allowance(work=0.06, easy_nodes=60)),
     (Bounds(length=16, rounds=128, work=12_000), Allowance(work=0.06, easy_nodes=60)),
 )
 _PROMISED_STAGE = 2  # arrays of up to 6 elements are always tried
@@ -47,15 +47,23 @@ class BoundedSearch:
         A formula that ends at a branch is far easier, and what lies behind the branch may take more
         rounds than can be unrolled.
         """
+        too_hard = False
         for stage, unrolling in self._deepening(stages):
             turns = [event for event in unrolling.flow.events if not isinstance(event, t.Check)]
-            for events in (turns, checks):
+            for events in (turns,) if too_hard else (turns, checks):
                 for run in self._bring_about(events, stage):
                     if not self._trials.unseen(checks):
                         return
                     self._trials.explore(run.args, _NEIGHBOURS)
                 if not self._trials.unseen(checks):
                     return
+            too_hard |= stage >= _PROMISED_STAGE and self._is_too_hard(stage)
+            if too_hard and not self._trials.unseen(turns):
+                return
+
+    def _is_too_hard(self, stage: int) -> bool:
+        unrolling, solving = self._stages[stage]
+        return solving.gave_up or not unrolling.is_complete
 
     def _bring_about(self, events: Sequence[Event], stage: int) -> Iterator[Run]:
         unrolling, solving = self._stages[stage]
@@ -88,6 +96,8 @@ class BoundedSearch:
         for stage, unrolling in self._deepening():
             solving = self._stages[stage][1]
             if (first := solving.arguments(goal(unrolling))) is None:
+                if stage >= _PROMISED_STAGE and self._is_too_hard(stage):
+                    return
                 continue
             self._trials.attempt(first, REPLAY_STEPS)
             for attempt in range(variations):
@@ -107,8 +117,7 @@ class BoundedSearch:
                 longer = bounds._replace(length=bounds.length + self._extra_length)
                 unrolling = Unrolling(self._machine.program, self._name, longer)
                 self._stages.append((unrolling, Solving(unrolling, self._solvers, allowance)))
-            unrolling, solving = self._stages[stage]
+            unrolling = self._stages[stage][0]
             yield stage, unrolling
-            too_hard = solving.gave_up or not unrolling.is_complete
-            if (unrolling.is_exhaustive and not too_hard) or (too_hard and stage >= _PROMISED_STAGE):
+            if unrolling.is_exhaustive and (stage >= _PROMISED_STAGE or not self._is_too_hard(stage)):
                 return

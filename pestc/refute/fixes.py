@@ -10,12 +10,13 @@ from itertools import islice
 from typing import NamedTuple
 
 from pestc.algebra.build import ZERO, compare, minus, plus, within
+from pestc.algebra.polynomial import collected
 from pestc.run.inputs import numbers_in
 from pestc.run.machine import Machine, Run
 from pestc.run.state import Failure
 from pestc.syntax import tree as t
 from pestc.syntax.printer import show
-from pestc.syntax.walk import rebuild, type_of, walk
+from pestc.syntax.walk import checks_in, rebuild, type_of, walk
 
 _TOGGLED: dict[t.Relation, t.Relation] = {"<": "<=", "<=": "<", ">": ">=", ">=": ">"}
 _MOST_EDITS = 48
@@ -99,8 +100,8 @@ def _edits(definition: t.Definition, failure: Failure) -> Iterator[Edit]:
     assert failure.check
     clause, kind = failure.node, failure.check.kind
     if isinstance(clause, t.Clause) and kind == "variant":
-        yield Edit(clause.expr, plus(clause.expr, 1), ":# ")
-        yield Edit(clause.expr, _reversed(clause.expr), ":# ")
+        yield Edit(clause.expr, _tidied(plus(clause.expr, 1)), ":# ")
+        yield Edit(clause.expr, _tidied(t.Negate(clause.expr)), ":# ")
     if isinstance(clause, t.Clause) and kind == "invariant":
         yield from _toggles(clause.expr)
     code = list(walk(*definition.body) if isinstance(definition, t.Procedure) else walk(definition.body))
@@ -123,7 +124,11 @@ def _edits(definition: t.Definition, failure: Failure) -> Iterator[Edit]:
                 for arg in node.args:
                     if type_of(arg) is t.Type.INT and kind == "precondition":
                         yield from _off_by_one(arg, "")
-    if isinstance(failure.node, t.Index | t.Store) and definition.ensures:
+    if (
+        isinstance(failure.node, t.Index | t.Store)
+        and definition.ensures
+        and not _is_annotation(failure.node, definition)
+    ):
         yield from _off_by_one(failure.node.index, "")
     if isinstance(clause, t.Clause) and kind == "invariant":
         for node in walk(clause.expr):
@@ -134,10 +139,16 @@ def _edits(definition: t.Definition, failure: Failure) -> Iterator[Edit]:
                         yield Edit(node, replace(node, operands=operands))
 
 
-def _reversed(expr: t.Expr) -> t.Expr:
-    if isinstance(expr, t.Arith) and expr.op == "-":
-        return t.Arith("-", expr.right, expr.left)
-    return t.Negate(expr)
+def _is_annotation(node: t.Node, definition: t.Definition) -> bool:
+    annotations = (part for part in walk(definition) if isinstance(part, t.Clause | t.Assert))
+    return any(inner is node for inner in walk(*annotations))
+
+
+def _tidied(expr: t.Expr) -> t.Expr:
+    """With like terms gathered, if that is shorter. Gathering would lose the checks of a cell or a call."""
+    if checks_in(expr):
+        return expr
+    return min(expr, collected(expr), key=lambda version: len(show(version)))
 
 
 def _toggles(condition: t.Expr) -> Iterator[Edit]:
@@ -149,7 +160,7 @@ def _toggles(condition: t.Expr) -> Iterator[Edit]:
 
 
 def _off_by_one(expr: t.Expr, before: str) -> Iterator[Edit]:
-    return (Edit(expr, move(expr, 1), before) for move in (minus, plus))
+    return (Edit(expr, _tidied(move(expr, 1)), before) for move in (minus, plus))
 
 
 def _edited(definition: t.Definition, edit: Edit) -> t.Definition:
