@@ -9,6 +9,7 @@ from math import gcd
 
 from pestc.algebra.build import compare, conjuncts, implies, size
 from pestc.algebra.polynomial import Polynomial
+from pestc.algebra.simplify import simplify
 from pestc.infer.loops.context import LoopContext
 from pestc.infer.loops.linear_algebra import dependencies
 from pestc.infer.loops.phrasing import as_comparison, congruent, related
@@ -83,7 +84,7 @@ def first_round(loop: LoopContext) -> Iterator[t.Expr]:
     entered = shape.on_arrival(shape.guard)
     if size(entered) <= 2 * size(shape.guard):
         for var, value in values:
-            yield implies(compare(var, "/=", value), entered)
+            yield simplify(implies(compare(var, "/=", value), entered))
 
 
 def strides(loop: LoopContext) -> Iterator[t.Expr]:

@@ -18,11 +18,12 @@ from pestc.run.samples import Samples, Visit
 from pestc.run.state import State
 from pestc.sema.effects import Effects
 from pestc.syntax import tree as t
-from pestc.syntax.walk import rebuild
+from pestc.syntax.walk import rebuild, walk
 from pestc.verdict import Value
 
 _MOST_STATES = 400
-_MOST_COSTLY_STATES = 8  # after which an expression is judged by the states so far
+_STEPS, _STEPS_WITH_CALLS = 10_000, 1000  # for one value; the few large states tell no more than the rest
+_MOST_COSTLY_STATES = 12  # after which an expression is judged by the states so far
 
 
 class LoopContext:
@@ -78,7 +79,7 @@ class LoopContext:
         """One for each state; `None` where there is none to be had."""
         key = key_of(expr)
         if key not in self._values:
-            evaluate, costly = self.machine.evaluator(expr), 0
+            evaluate, costly = self._evaluator(expr), 0
             values: list[Value | None] = []
             for state in self.states:
                 try:
@@ -97,7 +98,7 @@ class LoopContext:
         return self._truths[key]
 
     def _unrefuted(self, formula: t.Expr) -> bool:
-        evaluate, costly = self.machine.evaluator(formula), 0
+        evaluate, costly = self._evaluator(formula), 0
         for state in self.states:
             try:
                 if not evaluate(state):
@@ -109,6 +110,10 @@ class LoopContext:
             except Undefined:
                 return False
         return True
+
+    def _evaluator(self, expr: t.Expr) -> Callable[[State], Value]:
+        calls = any(isinstance(node, t.Apply) for node in walk(expr))
+        return self.machine.evaluator(expr, _STEPS_WITH_CALLS if calls else _STEPS)
 
     def plain(self, expr: t.Expr) -> t.Expr:
         """Without any `@pre` that makes no difference."""

@@ -5,47 +5,56 @@ variable (`r = fact(i)`), stay as it began (`gcd(a, b) = gcd(a@pre, b@pre)`), or
 accumulator has left (`r * pow(b, e) = pow(x, n)`).
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice, product
+from itertools import chain, islice, product
 from typing import cast
 
-from pestc.algebra.build import ZERO, compare, implies, minus, negation, plus, within
+from pestc.algebra.build import ZERO, compare, conj, implies, minus, negation, plus, within
 from pestc.algebra.polynomial import Polynomial, collected
 from pestc.infer.loops.context import LoopContext
 from pestc.infer.loops.linear_algebra import dependencies
 from pestc.infer.loops.phrasing import related
+from pestc.infer.loops.relations import independent
 from pestc.infer.loops.vocabulary import distinct, goals, plain_terms
 from pestc.run.machine import TooCostly, Undefined
 from pestc.run.state import State
 from pestc.syntax import tree as t
-from pestc.syntax.walk import type_of, walk
+from pestc.syntax.walk import free_variables, type_of, walk
 from pestc.verdict import Value
 
 _MOST_TEMPLATES = 6
 _MOST_CALLS = 120  # of one template
 _PROBE_STATES = 40
-_PROBE_STEPS = 2000
+_PROBE_STEPS = 600
+_LARGEST_INPUT = 40
 _FEWEST_VALUES = 10
 _LONGEST_LAW = 5
+_MOST_LAWS_ALIKE = 2
 
 
 def function_laws(loop: LoopContext) -> Iterator[t.Expr]:
+    """A few laws for each function and choice of variables, since `f(i + 1)` mostly repeats `f(i)`."""
     templates = _templates(loop)
-    probe = _Probe(loop)
     fixed = [call for call in templates if loop.shape.can_say(call) and not loop.shape.moves(call)]
-    seen: set[t.Expr] = set()
-    for template in templates:
-        for call in _variations(loop, template):
-            if call not in seen and loop.shape.moves(call) and probe.column(call) is not None:
-                seen.add(call)
-                targets = distinct(
-                    [*(each for each in fixed if each.type is call.type), loop.shape.on_arrival(call)]
+    probe = _Probe(loop) if templates else None
+    said: Counter[tuple[object, ...]] = Counter()
+    for call in dict.fromkeys(call for template in templates for call in _variations(loop, template)):
+        if probe and loop.shape.moves(call) and probe.column(call) is not None:
+            targets = distinct(
+                [*(each for each in fixed if each.type is call.type), loop.shape.on_arrival(call)]
+            )
+            laws: Iterator[t.Expr] = filter(probe.holds, _laws(loop, call, targets))
+            if call.type is t.Type.INT and loop.states:
+                laws = chain(
+                    laws, _fitted_laws(loop, probe, call, targets), _quotient_laws(loop, probe, call)
                 )
-                yield from filter(probe.holds, _laws(loop, call, targets))
-                if call.type is t.Type.INT and loop.states:
-                    yield from _fitted_laws(loop, probe, call, targets)
-                    yield from _quotient_laws(loop, probe, call)
+            for law in laws:
+                subject = (call.name, *sorted(free_variables(law).keys() & loop.shape.changed.keys()))
+                said[subject] += 1
+                if said[subject] <= _MOST_LAWS_ALIKE or not loop.states:
+                    yield law
 
 
 def _templates(loop: LoopContext) -> list[t.Apply]:
@@ -126,7 +135,7 @@ def _fitted_laws(
     loop: LoopContext, probe: "_Probe", call: t.Apply, targets: Sequence[t.Expr]
 ) -> Iterator[t.Expr]:
     """Linear equalities among the loop's terms, the call, and the call times a term."""
-    still, moving = plain_terms(loop)
+    still, moving = probe.terms
     terms = [t.Int(1), *still, *targets, *moving, call, *(t.Arith("*", term, call) for term in moving)]
     columns = {term: column for term in terms if (column := probe.column(term)) is not None}
     height = min(map(len, columns.values()))
@@ -143,14 +152,17 @@ def _quotient_laws(loop: LoopContext, probe: "_Probe", call: t.Apply) -> Iterato
     for var, start in loop.shape.arrival.items():
         is_quotient = compare(var, "=", t.Divide("/", start, call))
         if var.type is t.Type.INT and not isinstance(start, t.Int) and probe.holds(is_quotient):
-            yield within(t.Arith("*", var, call), start, t.Arith("*", plus(var, 1), call))
-            yield compare(call, ">", ZERO)
+            between = within(t.Arith("*", var, call), start, t.Arith("*", plus(var, 1), call))
+            yield conj((between, compare(call, ">", ZERO)))
 
 
 class _Probe:
     """Values in a few small states, since most calls tried are nonsense and some are ruinous to run."""
 
     def __init__(self, loop: LoopContext) -> None:
+        still, moving = plain_terms(loop)
+        free = independent(loop, [*still, *moving])
+        self.terms = still, [term for term in moving if term in free]
         self._machine = loop.machine
         self._states = sorted(loop.states[: 4 * _PROBE_STATES], key=_is_large)[:_PROBE_STATES]
         self._columns: dict[t.Expr, list[Value] | None] = {}
@@ -179,4 +191,5 @@ class _Probe:
 
 
 def _is_large(state: State) -> bool:
-    return any(isinstance(value, int) and abs(value) > 500 for value in state.values())
+    inputs = (value for name, value in state.items() if name.endswith("@pre"))
+    return any((len(value) if isinstance(value, tuple) else abs(value)) > _LARGEST_INPUT for value in inputs)

@@ -24,9 +24,10 @@ _MOST_STEPS_BACK = 24
 def interim_needs(loop: LoopContext) -> list[t.Expr]:
     """Each need as it stands, and as it might stand when the loop is part of the way through."""
     found = []
-    for need in loop.needs:
+    stand_ins = _stand_ins(loop)
+    for need in _plain_needs(loop):
         found.append(need)
-        for bound, progress in _stand_ins(loop):
+        for bound, progress in stand_ins:
             found += _replacements(need, bound, progress)
     return distinct(found)
 
@@ -34,7 +35,7 @@ def interim_needs(loop: LoopContext) -> list[t.Expr]:
 def needs_at_exit(loop: LoopContext) -> Iterator[t.Expr]:
     """What the last round brings about, and what the body's own checks ask for."""
     shape = loop.shape
-    for need in loop.needs:
+    for need in _plain_needs(loop):
         if shape.moves(need) and not loop.holds(need):
             for exit_ in conjuncts(shape.guard):
                 yield disj((exit_, need))
@@ -51,6 +52,15 @@ def earlier_rounds(loop: LoopContext) -> list[t.Expr]:
     wanted = [*(disj((loop.shape.guard, need)) for need in loop.needs), *goals(loop)]
     once = _steps_back(loop, [each for each in wanted if each not in loop.kept and loop.holds(each)])
     return once + _steps_back(loop, once)
+
+
+def _plain_needs(loop: LoopContext) -> list[t.Expr]:
+    """Without those in which a later loop has become a sum: they are costly, and seldom the best way."""
+
+    def has_sum(node: t.Node) -> bool:
+        return any(isinstance(each, t.Aggregate) and each.kind != "array" for each in walk(node))
+
+    return loop.needs if has_sum(loop.procedure) else [need for need in loop.needs if not has_sum(need)]
 
 
 def _steps_back(loop: LoopContext, wanted: Iterable[t.Expr]) -> list[t.Expr]:

@@ -12,7 +12,7 @@ from pestc.infer.loops.context import LoopContext
 from pestc.infer.loops.fitting import vanishing
 from pestc.infer.loops.goals import interim_needs
 from pestc.infer.loops.phrasing import as_comparison, congruent, meaning_of, related
-from pestc.infer.loops.quantities import measured, simple_sums, triple_sums
+from pestc.infer.loops.quantities import measured, offset_goals, simple_sums, triple_sums
 from pestc.infer.loops.relations import independent, is_plausible, moduli_of
 from pestc.infer.loops.vocabulary import (
     column_of,
@@ -110,7 +110,7 @@ def phase_bounds(loop: LoopContext) -> Iterator[t.Expr]:
     """Bounds that are tighter in a phase than they are overall."""
     marks, proved = landmarks(loop), proved_floors(loop)
     still = map(Polynomial.of, plain_terms(loop)[0])
-    quantities = measured(loop, [*simple_sums(loop), *still])
+    quantities = measured(loop, [*offset_goals(loop), *simple_sums(loop), *still])
     for condition, truths in _unlike(phases(loop)):
         known = with_floors(proved, conjuncts(condition))
         found = []

@@ -6,7 +6,7 @@ from math import gcd, prod
 from typing import NamedTuple
 
 from pestc.algebra.polynomial import Polynomial
-from pestc.infer.loops.conservation import extreme_sums
+from pestc.infer.loops.conservation import extreme_sums, unchanged_by
 from pestc.infer.loops.context import LoopContext
 from pestc.infer.loops.phrasing import as_comparison
 from pestc.infer.loops.vocabulary import column_of, conditions, goals, is_sampled, literals, plain_terms
@@ -60,7 +60,26 @@ def pair_sums(loop: LoopContext) -> list[Polynomial]:
 def weighted_sums(loop: LoopContext) -> list[Polynomial]:
     """Those that some path leaves alone, and those along an edge of the states seen in a plane."""
     edges = [edge for a, b in _tuples(loop, 2) for edge in _edges(loop, a, b)]
-    return [*extreme_sums(loop), *edges]
+    return [*extreme_sums(loop), *edges, *offset_goals(loop)]
+
+
+def offset_goals(loop: LoopContext) -> list[Polynomial]:
+    """What a goal compares, plus just so much of one term that some path leaves the sum alone."""
+    shape = loop.shape
+    aims = [
+        value
+        for value, _ in filter(None, map(as_comparison, literals(loop, goals(loop))))
+        if value.degree == 1
+    ]
+    terms = [Polynomial.of(term) for term in plain_terms(loop)[1][:_MOST_IN_TRIPLES]]
+    sums = (
+        total
+        for aim, term, path in product(
+            [aim for aim in aims if len(aim.atoms()) > 1][:4], terms, shape.paths[:8]
+        )
+        for total in unchanged_by(shape, [path], [aim, term])
+    )
+    return list(dict.fromkeys(sums))
 
 
 def triple_sums(loop: LoopContext) -> list[Polynomial]:

@@ -14,6 +14,7 @@ from pestc.syntax import tree as t
 if TYPE_CHECKING:
     from pestc.verify.workbench import Workbench
 
+_LIKELIEST_VARIANTS = 6
 _MOST_WANTED = 24  # invariants of one loop that the loops before it are asked to establish
 _MOST_LOOPS_IN_TURN = 10  # with more, needs move back by one loop a stage
 
@@ -93,4 +94,6 @@ class _Search:
         for loop in self._unranked():
             if (loop, source, known) not in self._ranked:
                 self._ranked.add((loop, source, known))
-                self._bench.rank(loop.shape.number, source(loop))
+                variants = source(loop)
+                if not self._bench.rank(loop.shape.number, variants[:_LIKELIEST_VARIANTS]):
+                    self._bench.rank(loop.shape.number, variants[_LIKELIEST_VARIANTS:])
