@@ -33,10 +33,13 @@ REASONS: dict[Failure, str] = {
 
 # How many lemmas a query may have once those of each cost are in. Dear ones are for small queries.
 _LEMMAS = (4000, 3000, 1200, 500)
-_SIFTING_LEMMAS = (4000, 3000, 700, 250)
+_SIFTING_LEMMAS = (4000, 3000, 600, 200)
 _GENERAL_LEMMAS = (4000, 400, 200)
+_PRODUCT_LEMMAS = (1000, 100)
+_SMALL = 100  # lemmas; a guess about a larger query is not worth a second solver
+_MOST_UNKNOWNS = 2
 # Shares of the time-out. Limits on work end a search well before the clock does, and so repeatably.
-_QUICK_SHARE, _THOROUGH_SHARE = 0.01, 0.1
+_QUICK_SHARE, _LARGE_SHARE, _THOROUGH_SHARE = 0.01, 0.05, 0.1
 
 
 class Answer(NamedTuple):
@@ -98,14 +101,16 @@ class Prover:
                 break
             if level > 2 and grounding and len(grounding.lemmas) > _SIFTING_LEMMAS[level - 1] * 4:
                 break
-            grounding = Grounding(self._theory, [*[a.negate(stripped[n]) for n in undecided], context])
+            grounding = Grounding(
+                self._theory, [*[a.negate(stripped[n]) for n in undecided], context], frugal=True
+            )
             grounding.deepen(_SIFTING_LEMMAS[: max(level - 1, 0)])
             if grounding.deepen(_SIFTING_LEMMAS[:level]) or (level <= 1 and grounding.lemmas):
                 undecided = self._unproved([context, *grounding.lemmas], denials, undecided)
             elif not grounding.has_more:
                 break
         if grounding and grounding.is_nonlinear and depth:
-            undecided = [n for n in undecided if not self._with_products(context, stripped[n])]
+            undecided = [n for n in undecided if not self._with_products(context, stripped[n], frugal=True)]
         failed = set(undecided)
         return [n not in failed for n in range(len(goals))]
 
@@ -113,36 +118,63 @@ class Prover:
         broken: list[int] = []
         while asked:
             wanted = [denials[n] for n in asked]
-            _, reply = self._ask(facts, [a.disj(*wanted)], wanted)
+            _, reply = self._ask(facts, [a.disj(*wanted)], wanted, patient=False)
             if reply.status == "unsat":
                 break
-            newly = {n for n, value in zip(asked, reply.values, strict=False) if value is not False} or set(
-                asked
-            )
+            newly = {n for n, value in zip(asked, reply.values, strict=False) if value is not False}
+            if not newly:
+                # It is models that are hard to find, so the goals that do follow may still be quick.
+                may_retry = len(asked) > 1 and reply.status == "unknown"
+                newly, asked = (
+                    set(asked) - set(self._one_by_one(facts, denials, asked) if may_retry else ()),
+                    [],
+                )
             broken += newly
             asked = [n for n in asked if n not in newly]
         return sorted(broken)
 
+    def _one_by_one(self, facts: Sequence[Term], denials: Sequence[Term], asked: list[int]) -> Iterator[int]:
+        patience = _MOST_UNKNOWNS
+        for n in asked:
+            status = self._ask(facts, [denials[n]], patient=False)[1].status
+            if status == "unsat":
+                yield n
+            elif status != "sat" and not (patience := patience - 1):
+                return
+
     def _ask(
-        self, facts: Sequence[Term], extra: Sequence[Term] = (), wanted: Sequence[Term] = ()
+        self,
+        facts: Sequence[Term],
+        extra: Sequence[Term] = (),
+        wanted: Sequence[Term] = (),
+        patient: bool = True,
     ) -> tuple[str | None, Reply]:
         """The first solver's answer; the next one's if that one fails."""
-        encoding = self._linear
-        work = self.portfolio.timeout * _THOROUGH_SHARE
-        query = Query(encoding.all(facts), encoding.all(extra), encoding.all(wanted), work)
+        encoding, portfolio = self._linear, self.portfolio
+        query = Query(encoding.all(facts), encoding.all(extra), encoding.all(wanted))
         reply = Reply("missing")
-        for name in self.portfolio.names:
-            latest = self.portfolio.ask(name, encoding.table, True, query)
+        names = portfolio.names
+        for name in names:
+            # Yices answers at once or not at all.
+            is_last_hope = patient and (name in portfolio.general or name == names[-1])
+            share = _THOROUGH_SHARE if is_last_hope else _LARGE_SHARE if len(facts) > _SMALL else _QUICK_SHARE
+            latest = portfolio.ask(name, encoding.table, True, query._replace(work=portfolio.timeout * share))
             if latest.status in ("sat", "unsat"):
                 return name, latest
             reply = reply if latest.status == "missing" else latest
+            if latest.status == "unknown" and (
+                name in portfolio.general or (not patient and len(facts) > _SMALL)
+            ):
+                break
         return None, reply
 
-    def _with_products(self, context: Term, goal: Term) -> tuple[str, Reply] | None:
+    def _with_products(self, context: Term, goal: Term, frugal: bool = False) -> tuple[str, Reply] | None:
         """A short try at a proof that needs real multiplication."""
         roots = [a.negate(goal), context]
-        grounding = Grounding(self._theory, roots, products=True)
-        grounding.deepen(_GENERAL_LEMMAS[:2])
+        grounding = Grounding(self._theory, roots, products=True, frugal=frugal)
+        grounding.deepen(_PRODUCT_LEMMAS)
+        if not grounding.is_nonlinear:
+            return None
         query = Query(
             self._nonlinear.all([*roots, *grounding.lemmas]), work=self.portfolio.timeout * _QUICK_SHARE
         )

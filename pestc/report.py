@@ -9,6 +9,7 @@ from pestc.source import Source, Span
 from pestc.verdict import Verdict
 
 INTERNAL = "internal"  # the code of a diagnostic that reports a fault of the compiler
+NEVER_RUNS = "no input meets the precondition"  # a reason that its own error explains
 NOT_ATTEMPTED = "not attempted after the first failure"  # the reason that --fail-fast leaves
 
 # For each kind of check: the headline when it is refuted, and when it is only not proved.
@@ -95,7 +96,8 @@ class FileReport(NamedTuple):
 
     def messages(self) -> list[Diagnostic]:
         """Everything to tell the author, open checks included, in source order."""
-        found = [*self.diagnostics, *(check.diagnostic() for check in self.open_checks)]
+        checks = [check for check in self.open_checks if check.verdict.reason != NEVER_RUNS]
+        found = [*self.diagnostics, *(check.diagnostic() for check in checks)]
         return sorted(found, key=lambda diagnostic: diagnostic.span[:2])
 
     def raise_errors(self) -> None:

@@ -35,8 +35,10 @@ class Theory:
 
 
 class Grounding:
-    def __init__(self, theory: Theory, roots: Iterable[Term], products: bool = False) -> None:
-        """`products` is for a solver that multiplies."""
+    def __init__(
+        self, theory: Theory, roots: Iterable[Term], products: bool = False, frugal: bool = False
+    ) -> None:
+        """`products` is for a solver that multiplies; `frugal` is for guesses, most of which will fail."""
         self._instances = theory.instances
         self.lemmas: list[Term] = []
         self.is_exact = True  # a model of the lemmas is a model of the query
@@ -46,14 +48,15 @@ class Grounding:
         self._quantifiers = QuantifierDemands(agenda, theory.axioms, theory.triggers)
         self._arithmetic = ArithmeticDemands(agenda, theory.axioms, products)
         self._arrays = ArrayDemands(agenda, theory.axioms)
-        self._totals = TotalDemands(agenda, theory.axioms, products)
+        self._totals = TotalDemands(agenda, theory.axioms, products, frugal)
         self._functions = FunctionDemands(agenda, theory.axioms, theory.functions)
         for root in roots:
             self._scan(root, 0, 0)
         self._drain(0, 0)
         places = self._quantifiers.places_read()
         self._arrays.compare(places)
-        self._totals.compare(places)
+        if not frugal:
+            self._totals.compare(places)
 
     @property
     def is_nonlinear(self) -> bool:

@@ -4,8 +4,10 @@ PySMT's factory and simplifier are never used: the first fails as a whole when o
 the second divides integers through floats.
 """
 
+import _thread
 import os
 import sys
+import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -52,8 +54,6 @@ class Adapter:
         wanted: Sequence[int],
         work: float,
     ) -> tuple[str, Any]:
-        from pysmt.exceptions import SolverReturnedUnknownResultError
-
         if new_table and (self.formulas or linear != self.linear):
             self._start_table(linear)
         for node in nodes:
@@ -65,12 +65,16 @@ class Adapter:
             # Solvers keep their best nonlinear and quantifier methods for queries with no `push`.
             self.solver.reset_assertions()
             self._assert([*facts, *extra])
+        status = self._check()
+        return status, self._values([self.formulas[n] for n in wanted]) if status == "sat" else ()
+
+    def _check(self) -> str:
+        from pysmt.exceptions import SolverReturnedUnknownResultError
+
         try:
-            if not self.solver.solve():
-                return "unsat", ()
+            return "sat" if self.solver.solve() else "unsat"
         except SolverReturnedUnknownResultError:
-            return "unknown", ()
-        return "sat", self._values([self.formulas[n] for n in wanted])
+            return "unknown"
 
     def _values(self, formulas: Sequence[Any]) -> tuple[Any, ...]:
         return tuple([self._value(formula) for formula in formulas])
@@ -148,7 +152,35 @@ class Yices(Adapter):
         import yices_api
 
         self.api = yices_api
+        self._seconds = 0.0
+        self._deadline: float | None = None
+        self._lock = _thread.allocate_lock()
         super().__init__()
+        _thread.start_new_thread(self._interrupt_when_due, ())
+
+    def _limit(self, work: float) -> None:
+        """Yices counts no steps, and its branch and bound may never end, so processor time stands in."""
+        self._seconds = work
+
+    def _interrupt_when_due(self) -> None:
+        while True:
+            time.sleep(0.04)
+            with self._lock:
+                if self._deadline is not None and time.process_time() > self._deadline:
+                    self.api.yices_stop_search(self.solver.yices)
+
+    def _check(self) -> str:
+        self._deadline = time.process_time() + self._seconds
+        try:
+            return super()._check()
+        except AssertionError:
+            # This is how PySMT meets an interrupted search, after which the context is of no use.
+            self.solver.reset_assertions()
+            self.facts, self.solver.failed_pushes = None, 0
+            return "unknown"
+        finally:
+            with self._lock:
+                self._deadline = None
 
     def _forget(self) -> None:
         if self.solver:
@@ -158,7 +190,7 @@ class Yices(Adapter):
         from pysmt.logics import QF_UFLIA
         from pysmt.solvers.yices import YicesSolver
 
-        return YicesSolver(self.environment, QF_UFLIA)
+        return YicesSolver(self.environment, QF_UFLIA, solver_options={"branching": "default"})
 
     def _value(self, formula: Any) -> Any:
         # PySMT reads integers through GMP, which the wheel does not provide.
@@ -170,7 +202,7 @@ class Yices(Adapter):
 
 
 class Z3(Adapter):
-    _STEPS_A_SECOND = 2_500_000
+    _STEPS_A_SECOND = 1_500_000
 
     def __init__(self) -> None:
         import z3
@@ -220,7 +252,7 @@ class Z3(Adapter):
 
 
 class Cvc5(Adapter):
-    _STEPS_A_SECOND = 150_000
+    _STEPS_A_SECOND = 40_000
 
     def __init__(self) -> None:
         _keep_z3_out()

@@ -10,6 +10,7 @@ from ivl.solvers.wire import Node, Query, Reply
 CHEAPEST_FIRST = ("yices", "z3", "cvc5")
 _LINEAR_ONLY = ("yices",)
 _MAX_CRASHES = 2
+_EFFORT_A_SECOND = 15_000
 _MAX_SECONDS = 1e6
 _missing: set[str] = set()
 
@@ -33,6 +34,10 @@ class Portfolio:
         return [name for name in self._chosen if name not in _missing and self._crashes[name] < _MAX_CRASHES]
 
     @property
+    def is_complete(self) -> bool:
+        return self.names == self._chosen
+
+    @property
     def general(self) -> list[str]:
         """Those that take products and quantifiers."""
         return [name for name in self.names if name not in _LINEAR_ONLY]
@@ -46,10 +51,12 @@ class Portfolio:
                 is_new = solver.table is not table
                 nodes = table if is_new else table[solver.size :]
                 solver.table, solver.size = table, len(table)
-                self.effort += 10 + len(nodes) + len(query.facts) // 8
+                self.effort += 10 + len(nodes) + len(query.facts)
                 reply = solver.call("solve", seconds or self.timeout, is_new, linear, nodes, *query)
         except OSError:
             reply = Reply("crashed")
+        if reply.status == "unknown":
+            self.effort += int(query.work * _EFFORT_A_SECOND)
         return self._noted(name, reply)
 
     def solve_horn(self, text: str, settings: dict[str, Any]) -> str | None:

@@ -1,5 +1,6 @@
 """What happens to checks that the quick means leave open: refute them, infer more, try harder, explain."""
 
+from pestc.report import NOT_ATTEMPTED
 from pestc.syntax import tree as t
 from pestc.syntax.walk import loops_in
 from pestc.verdict import Verdict
@@ -56,4 +57,4 @@ def _give_up(bench: Workbench) -> None:
         first = min(failed, key=lambda check: check.span, default=None)
         for check in bench.checks:
             if first and check.kind != "expect" and (check.span > first.span or check not in bench.verdicts):
-                bench.verdicts[check] = Verdict("unproved", reason="not tried, because of --fail-fast")
+                bench.verdicts[check] = Verdict("unproved", reason=NOT_ATTEMPTED)

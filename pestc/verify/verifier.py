@@ -6,6 +6,7 @@ from pestc.diagnostics import Diagnostic
 from pestc.lower.claims import label_of
 from pestc.lower.definitions import lower_checks, lower_function
 from pestc.options import Options
+from pestc.report import NEVER_RUNS
 from pestc.syntax import tree as t
 from pestc.syntax.walk import callees_of, checks_in, loops_in
 from pestc.verdict import Verdict
@@ -28,10 +29,9 @@ class Verifier:
         bench = Workbench(self.program, definition, self.library, self.options)
         diagnostics: list[Diagnostic] = impossible_precondition(bench)
         if diagnostics:
+            bench.verdicts |= bench.refuter.by_running(checks_in(*definition.requires))
             for check in bench.checks:
-                bench.verdicts.setdefault(
-                    check, Verdict("unproved", reason="no input meets the precondition")
-                )
+                bench.verdicts.setdefault(check, Verdict("unproved", reason=NEVER_RUNS))
         elif bench.open_checks():
             from pestc.verify.pursuit import pursue
 
@@ -39,7 +39,9 @@ class Verifier:
         if not diagnostics and all(v.status in ("proved", "expected") for v in bench.verdicts.values()):
             diagnostics = unreachable_code(bench)
         verdicts = {check.number: bench.verdicts[check] for check in bench.checks}
-        outcome = Outcome(verdicts, bench.hints, tuple(diagnostics), bench.portfolio.repeatable)
+        # What one solver left open, another that failed to load may yet prove.
+        is_final = bench.portfolio.is_complete or all(v.status != "unproved" for v in verdicts.values())
+        outcome = Outcome(verdicts, bench.hints, tuple(diagnostics), bench.portfolio.repeatable and is_final)
         self._settle(definition, outcome, bench.lowered.procedure)
         return outcome
 

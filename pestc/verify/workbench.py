@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from pestc.run.samples import Samples
 
 # In units of `Portfolio.effort`; about ten seconds.
-_BUDGET = 150_000
+_BUDGET = 200_000
 _SHARE_ONCE_REFUTED = 0.2
 
 

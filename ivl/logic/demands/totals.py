@@ -12,24 +12,38 @@ _MAX_WRITTEN_OUT, _MAX_COMPARED = 16, 4
 
 
 class TotalDemands:
-    def __init__(self, agenda: Agenda, axioms: Axioms, products: bool) -> None:
+    def __init__(self, agenda: Agenda, axioms: Axioms, products: bool, frugal: bool) -> None:
+        self._frugal = frugal
         self._agenda, self._axioms, self._products = agenda, axioms, products
+        self._costs: dict[tuple[Op, Term, Term, Term], int] = {}
 
     def total(self, total: Term, cost: int) -> None:
         agenda, axioms = self._agenda, self._axioms
         agenda.now(cost, axioms.total_bounds, total)
-        agenda.later(cost, axioms.by_cases, total, step=0)
-        size = a.sub(total.args[1], total.args[0])
+        low, high, body = total.args
+        size = a.sub(high, low)
         is_short = size.op is Op.INT and size.data <= _MAX_WRITTEN_OUT
-        agenda.later(cost, axioms.last_term, total, step=0 if is_short else 1)
-        agenda.later(cost, axioms.first_term, total)
+        # What is left of a total after one term only gives up more terms at the same end.
+        is_rest_of = {
+            axioms.last_term: self._costs.get((total.op, low, a.shift(high, 1), body), cost + 1)
+            < cost + is_short,
+            axioms.first_term: self._costs.get((total.op, a.shift(low, -1), high, body), cost) < cost,
+        }
+        self._costs[total.op, low, high, body] = cost
+        is_rest = any(is_rest_of.values())
+        for rule, goes_on in is_rest_of.items():
+            if goes_on or not is_rest:
+                agenda.later(cost, rule, total, step=0 if is_short and rule == axioms.last_term else 1)
+        if is_rest and total.op is Op.SUM:
+            return
+        agenda.later(cost, axioms.by_cases, total, step=0)
         indices = {(pattern.slope, pattern.rest) for pattern in triggers_of(total).patterns}
         if len(indices) == 1 and indices != {(1, ZERO)} and abs(next(iter(indices))[0]) == 1:
             agenda.later(cost, axioms.reindexed, total, *indices.pop(), step=0)
         if total.op is Op.PRODUCT:
             agenda.later(cost, axioms.product_signs, total, quantifier_step=1)
         else:
-            agenda.later(cost + 1, axioms.extremes, total, False, step=0)
+            agenda.later(cost + 1 + self._frugal, axioms.extremes, total, False, step=0)
             if self._products:
                 agenda.later(cost + 1, axioms.extremes, total, True, step=0)
         for other, other_cost in agenda.offer("total", total, cost):
@@ -40,15 +54,17 @@ class TotalDemands:
         agenda, axioms = self._agenda, self._axioms
         both_ways = ((total, other), (other, total))
         if other.args[2] is total.args[2]:
-            for whole, part in both_ways if cost == 0 else ():
+            for whole, part in both_ways if cost == 0 and not self._frugal else ():
                 agenda.later(1, axioms.split, whole, part.args[part.args[0] is whole.args[0]], step=0)
             return
-        price = cost + 1 + (skeleton(total.args[2]) != skeleton(other.args[2]))
+        are_alike = skeleton(total.args[2]) == skeleton(other.args[2])
+        price = cost + (1 if are_alike else 3 if self._frugal else 2)
         for first, second in both_ways:
             agenda.later(price, axioms.termwise, first, second, first.args[0], step=0)
         if total.args[0] is not other.args[0]:
             agenda.later(price + 1, axioms.termwise, total, other, other.args[0], step=0)
-        agenda.later(price + 1, axioms.termwise_backward, total, other, step=0)
+        if are_alike and not self._frugal:
+            agenda.later(price + 1, axioms.termwise_backward, total, other, step=0)
 
     def comparison(self, atom: Term) -> None:
         if atom.args[0].op is Op.LINEAR:
