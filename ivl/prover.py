@@ -62,6 +62,7 @@ class Prover:
         definitions: Mapping[Term, Term] | None = None,
     ) -> None:
         self.portfolio = portfolio
+        self.sifting_limit = float("inf")  # the portfolio's effort past which `sift` proves nothing more
         normaliser = Normaliser(
             {} if functions is None else functions, {} if definitions is None else definitions
         )
@@ -97,7 +98,7 @@ class Prover:
         grounding = None
         # Each round grounds only the goals that are left, so a deep one is small.
         for level in range(min(depth, 1), depth + 1):
-            if not undecided:
+            if not undecided or self.portfolio.effort > self.sifting_limit:
                 break
             if level > 2 and grounding and len(grounding.lemmas) > _SIFTING_LEMMAS[level - 1] * 4:
                 break
@@ -109,7 +110,7 @@ class Prover:
                 undecided = self._unproved([context, *grounding.lemmas], denials, undecided)
             elif not grounding.has_more:
                 break
-        if grounding and grounding.is_nonlinear and depth:
+        if grounding and grounding.is_nonlinear and depth and self.portfolio.effort <= self.sifting_limit:
             undecided = [n for n in undecided if not self._with_products(context, stripped[n], frugal=True)]
         failed = set(undecided)
         return [n not in failed for n in range(len(goals))]
@@ -117,6 +118,8 @@ class Prover:
     def _unproved(self, facts: Sequence[Term], denials: Sequence[Term], asked: list[int]) -> list[int]:
         broken: list[int] = []
         while asked:
+            if self.portfolio.effort > self.sifting_limit:
+                return sorted(broken + asked)
             wanted = [denials[n] for n in asked]
             _, reply = self._ask(facts, [a.disj(*wanted)], wanted, patient=False)
             if reply.status == "unsat":

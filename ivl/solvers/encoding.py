@@ -127,11 +127,10 @@ def _shape_of(body: Term) -> tuple[Term, list[Term]]:
 
     def visit(term: Term) -> Term:
         if term not in done:
-            if term.loose:
+            # An array's scalars count too: under a quantifier they may be its variable.
+            if term.loose or term.sort is Sort.ARRAY:
                 args = [visit(arg) for arg in term.args]
                 done[term] = with_args(term, args) if args else term
-            elif term.sort is Sort.ARRAY:
-                done[term] = term
             else:
                 done[term] = variable(f"p!{len(params)}", term.sort)
                 params.append(term)

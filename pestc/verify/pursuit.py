@@ -24,8 +24,8 @@ def pursue(bench: Workbench) -> None:
     if may_infer and bench.open_checks():
         from pestc.infer.loops.search import search
 
-        bench.start_budget()
-        search(bench)
+        with bench.budget():
+            search(bench)
         if bench.hints or not has_insisted:
             bench.insist()
     if bench.open_checks():

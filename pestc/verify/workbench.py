@@ -1,8 +1,10 @@
 """One definition's checks, and the means to prove more of them. Whatever it keeps has been proved."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from itertools import count
+from math import inf
 from typing import TYPE_CHECKING
 
 from ivl.library import Library
@@ -27,7 +29,7 @@ if TYPE_CHECKING:
 
 # In units of `Portfolio.effort`; about ten seconds.
 _BUDGET = 200_000
-_SHARE_ONCE_REFUTED = 0.2
+_SHARE_ONCE_REFUTED, _OVERRUN = 0.2, 0.25
 
 
 def proposals_for(hints: Hints) -> dict[int, Proposals]:
@@ -54,7 +56,7 @@ class Workbench:
         self.failures: dict[t.Check, list[tuple[Obligation, Answer]]] = {}
         self.hints: dict[int, LoopHints] = {}
         self._solvers: dict[tuple[int, int], str] = {}  # by check and obligation, who has proved it
-        self._budget_start = 0
+        self._budget_end = inf
         self._probes = count()
         self._reload()
 
@@ -82,14 +84,19 @@ class Workbench:
     def samples(self) -> "Samples":
         return self.refuter.samples()
 
-    def start_budget(self) -> None:
-        self._budget_start = self.portfolio.effort
+    @contextmanager
+    def budget(self) -> Iterator[None]:
+        """The span of a search. A round of Houdini that has begun may run over a little."""
+        is_wrong = any(verdict.status == "refuted" for verdict in self.verdicts.values())
+        allowed = _BUDGET * self.options.effort * (_SHARE_ONCE_REFUTED if is_wrong else 1)
+        self._budget_end = self.portfolio.effort + allowed
+        self.session.prover.sifting_limit = self._budget_end + allowed * _OVERRUN
+        yield
+        self.session.prover.sifting_limit = inf
 
     @property
     def exhausted(self) -> bool:
-        is_wrong = any(verdict.status == "refuted" for verdict in self.verdicts.values())
-        budget = _BUDGET * self.options.effort * (_SHARE_ONCE_REFUTED if is_wrong else 1)
-        return self.portfolio.effort - self._budget_start >= budget or not self.portfolio.names
+        return self.portfolio.effort >= self._budget_end or not self.portfolio.names
 
     def _lower(self, proposals: Mapping[int, Proposals]) -> Lowered:
         return lower_checks(self.program, self.definition, self.options.infer, proposals)
