@@ -1,6 +1,6 @@
 """Clauses that may be added to a procedure, and the procedure that has them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -56,6 +56,23 @@ def _nesting(expr: t.Expr) -> int:
     return max((sum(isinstance(inner, t.Checked) for inner in walk(node)) for node in risky), default=0)
 
 
+def least_wanted_first(additions: Sequence[Addition]) -> list[Addition]:
+    """Comments, then the longer clauses, then those that were found later."""
+    return sorted(additions, key=lambda each: (not each.is_pest, build.size(each.expr)))[::-1]
+
+
+def minimal(items: list[Addition], suffices: Callable[[list[Addition]], bool]) -> list[Addition]:
+    """Leaves out all that it can from the front on, many at a time where that works."""
+    kept, groups = items, [items] if items else []
+    while groups:
+        group = groups.pop()
+        if suffices(fewer := [each for each in kept if each not in group]):
+            kept = fewer
+        elif len(group) > 1:
+            groups += [group[len(group) // 2 :], group[: len(group) // 2]]
+    return kept
+
+
 def position_of(check_number: int) -> int | None:
     """Which addition a check of `with_additions` belongs to, if to any."""
     return -1 - check_number if check_number < 0 else None
@@ -68,7 +85,7 @@ def with_additions(procedure: t.Procedure, additions: Sequence[Addition]) -> t.P
         return tuple(
             _checked(t.Clause(each.expr), t.Check(procedure.name, -1 - position, _KINDS[marker], NOWHERE))
             for position, each in enumerate(additions)
-            if (each.marker, each.loop, each.leads) == (marker, loop, leading) and each.is_pest
+            if (each.marker, each.loop, each.leads) == (marker, loop, leading)
         )
 
     def visit(node: t.Node) -> t.Node:

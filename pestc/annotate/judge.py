@@ -1,12 +1,17 @@
 """Says what `check --no-infer` would make of a procedure with some clauses added."""
 
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from functools import partial
+from typing import NamedTuple
 
-from ivl.program import Label
+from ivl.logic.normal import remake
+from ivl.program import Label, Procedure
 from ivl.session import Session
 from ivl.solvers.portfolio import Portfolio
+from ivl.terms import FALSE, TRUE, substitute
+from ivl.vc.cut import switch_of
 from ivl.vc.wp import Obligation
-from pestc.annotate.additions import Addition, position_of, with_additions
+from pestc.annotate.additions import Addition, minimal, position_of, with_additions
 from pestc.lower.definitions import lower_checks
 from pestc.lower.statements import Proposals
 from pestc.options import Options
@@ -14,48 +19,110 @@ from pestc.sema.order import callees_first
 from pestc.syntax import tree as t
 from pestc.verify.outcome import Outcome
 from pestc.verify.verifier import Verifier
-from pestc.verify.workbench import all_kept
 
-_PATIENCE = 0.2  # of the time-out, since most questions here are about clauses that are too weak
+_PATIENCE = 0.2  # of the time-out, since most questions here are about clauses that are too few
+_MOST_DISAPPOINTMENTS = 8  # from the general solvers, while looking for clauses to leave out
+
+
+class Case(NamedTuple):
+    procedure: t.Procedure
+    checks: Set[int]  # those of its own that must be proved
+    written: Sequence[Addition] = ()  # these must be proved too, and safe to evaluate in this order
+    assumed: Sequence[Addition] = ()  # invariants that are known to hold
 
 
 class Judge:
     def __init__(self, program: t.Program, outcomes: Mapping[str, Outcome], options: Options) -> None:
         self._program = program
-        self.portfolio = Portfolio(options.solvers, options.timeout * _PATIENCE)
+        self._portfolio = Portfolio(options.solvers, options.timeout * _PATIENCE)
         verifier = Verifier(program, options._replace(infer=False))
         for definition in callees_first(program):
             verifier.learn(definition.name, outcomes[definition.name]._replace(hints={}))
         self._library = verifier.library
+        self.hard: dict[str, int] = {}  # procedures that take the general solvers, and how often these failed
 
-    def promise(self, procedure: t.Procedure, additions: Sequence[Addition]) -> None:
+    def promise(self, procedure: t.Procedure, clauses: Sequence[Addition]) -> None:
         """From now on, callers see these `:!` clauses."""
-        promising = with_additions(procedure, [each for each in additions if each.marker == ":!"])
-        self._library.settle(lower_checks(self._program, promising, False, {}).procedure, {}, ())
+        self._library.settle(self._lowered(Case(procedure, set(), clauses))[0], {}, ())
 
-    def failures(
-        self, procedure: t.Procedure, additions: Sequence[Addition], checks: Set[int], insist: bool
-    ) -> Iterator[int | Addition]:
-        """The additions, and the numbers among `checks`, that are not proved. The checks come first."""
-        # What can only be a comment was proved by the search, and is taken on trust.
-        trusted: dict[int, dict[Label, t.Expr]] = {}
-        for position, each in enumerate(additions):
-            if each.loop is not None and not each.is_pest:
-                trusted.setdefault(each.loop, {})[Label("inferred", 0, position)] = each.expr
-        proposals = {loop: Proposals(invariants) for loop, invariants in trusted.items()}
-        lowered = lower_checks(self._program, with_additions(procedure, additions), False, proposals)
-        session = Session(self._library, self.portfolio)
-        grouped: dict[int, list[Obligation]] = {}
-        for obligation in session.load(lowered.procedure, all_kept(proposals)).obligations:
-            number = obligation.label.number
-            if number is not None and (number in checks or position_of(number) is not None):
-                grouped.setdefault(number, []).append(obligation)
+    def inductive(self, procedure: t.Procedure, invariants: Sequence[Addition]) -> list[Addition]:
+        """Houdini: the invariants that hold, without asking whether they can be evaluated."""
+        if not invariants:
+            return []
+        lowered, labels = self._lowered(Case(procedure, set(), (), invariants))
+        decided = Session(self._library, self._portfolio).decide_candidates(lowered, {})
+        return [each for each in invariants if decided[labels[each]]]
 
-        def is_proved(obligation: Obligation) -> bool:
-            answer = session.prove(obligation)
-            return bool(answer.solver or (insist and session.insist([(obligation, answer)], 1)[0].solver))
+    def failures(self, case: Case, hopeful: bool = True) -> Iterator[int | Addition]:
+        """The numbers of the checks that are not proved, then the written clauses that are not."""
+        lowered, labels = self._lowered(case)
+        session = Session(self._library, self._portfolio)
+        goals = _goals(case, session.load(lowered, dict.fromkeys(labels.values(), True)).obligations)
+        for number in sorted(goals, reverse=True):
+            if not all(self._proves(session, case, each, hopeful) for each in goals[number]):
+                position = position_of(number)
+                yield number if position is None else case.written[position]
 
-        for number in sorted(grouped, reverse=True):
-            if not all(map(is_proved, grouped[number])):
-                added = position_of(number)
-                yield number if added is None else additions[added]
+    def holds(self, case: Case, hopeful: bool = True) -> bool:
+        return next(self.failures(case, hopeful), None) is None
+
+    def support(self, case: Case, companions: Callable[[Addition], Sequence[Addition]]) -> list[Addition]:
+        """A few of the assumed invariants that prove the rest of the case and one another.
+
+        Earlier ones are left out first. One that is taken brings its `companions`.
+        """
+        lowered, labels = self._lowered(case)
+        session = Session(self._library, self._portfolio)
+        obligations = session.load(lowered, {}).obligations
+        goals = _goals(case, obligations)
+        pending = [each for each in obligations if each.label.number in goals and each.label.kind != "guess"]
+        needed: list[Addition] = []
+
+        def suffices(obligation: Obligation, extra: list[Addition]) -> bool:
+            taken = {*needed, *extra}
+            switches = {switch_of(label): TRUE if each in taken else FALSE for each, label in labels.items()}
+            context = substitute(session.prover.normal(obligation.context), switches, remake)
+            return self._proves(session, case, obligation._replace(context=context), hopeful=False)
+
+        while pending and len(needed) < len(labels):
+            spare = [each for each in case.assumed if each not in needed]
+            for chosen in minimal(spare, partial(suffices, pending.pop())):
+                for each in (*companions(chosen), chosen):
+                    if each not in needed:
+                        needed.append(each)
+                        pending += [own for own in obligations if own.label == labels[each]]
+        return needed
+
+    def _lowered(self, case: Case) -> tuple[Procedure, dict[Addition, Label]]:
+        labels = {each: Label("guess", 0, position) for position, each in enumerate(case.assumed)}
+        by_loop: dict[int, dict[Label, t.Expr]] = {}
+        for each, label in labels.items():
+            assert each.loop is not None
+            by_loop.setdefault(each.loop, {})[label] = each.expr
+        proposals = {loop: Proposals(invariants) for loop, invariants in by_loop.items()}
+        procedure = with_additions(case.procedure, case.written)
+        return lower_checks(self._program, procedure, False, proposals).procedure, labels
+
+    def _proves(self, session: Session, case: Case, obligation: Obligation, hopeful: bool) -> bool:
+        answer, name = session.prove(obligation), case.procedure.name
+        if (
+            answer.solver
+            or name not in self.hard
+            or (not hopeful and self.hard[name] >= _MOST_DISAPPOINTMENTS)
+        ):
+            return bool(answer.solver)
+        is_proved = bool(session.insist([(obligation, answer)], 1)[0].solver)
+        self.hard[name] += not is_proved
+        return is_proved
+
+
+def _goals(case: Case, obligations: Sequence[Obligation]) -> dict[int, list[Obligation]]:
+    """By the number of their check."""
+    goals: dict[int, list[Obligation]] = {}
+    for each in obligations:
+        number = each.label.number
+        if number is None or each.label.kind == "guess":
+            continue
+        if number in case.checks or position_of(number) is not None:
+            goals.setdefault(number, []).append(each)
+    return goals

@@ -1,63 +1,31 @@
 """Chooses the few clauses that let `check --no-infer` prove what `check` did.
 
-Callees first, each procedure gets a stock: all the candidate clauses that are proved. Then, callers
-first, each stock is cut down to what the procedure's own checks and its callers' need.
+Callees first, each procedure takes stock of the clauses that it could have. Then, callers first, each
+stock is cut down to what the procedure's own checks and its callers' need. Every choice that is kept
+has been verified just as it will be printed.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence, Set
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
 
 from pestc.algebra import build
-from pestc.algebra.facts import Facts
 from pestc.algebra.simplify import entails
-from pestc.annotate.additions import Addition, Annotations, Remark, in_order
-from pestc.annotate.judge import Judge
-from pestc.annotate.wording import Wording, single_variants
+from pestc.annotate.additions import Addition, Annotations, in_order, least_wanted_first, minimal
+from pestc.annotate.judge import Case, Judge
+from pestc.annotate.stock import Stock
 from pestc.infer.forward import Forward
-from pestc.infer.postcondition import established
-from pestc.infer.safety import Safety
 from pestc.options import Options
 from pestc.sema.order import callees_first
 from pestc.syntax import tree as t
-from pestc.syntax.printer import show
-from pestc.syntax.walk import callees_of, loops_in
+from pestc.syntax.walk import callees_of
 from pestc.verify.outcome import Outcome
 
 LARGEST_SHOWN = 60  # a `:!` that no caller needs is printed only if it is this small
 
 
-@dataclass
-class _Plan:
-    procedure: t.Procedure
-    wording: Wording
-    checks: set[int]  # that must be proved
-    additions: list[Addition] = field(default_factory=list)
-    remarks: list[Remark] = field(default_factory=list)
-    callers: list["_Plan"] = field(default_factory=list)
-    free: Facts = field(default_factory=Facts)
-    readable: list[Addition] = field(default_factory=list)  # `:!` clauses worth printing for their own sake
-    is_hard: bool = False  # it takes the general solvers
-
-    def marked(self, marker: str) -> list[Addition]:
-        return [each for each in self.additions if each.marker == marker]
-
-
 def plan_annotations(
     program: t.Program, outcomes: Mapping[str, Outcome], options: Options
 ) -> dict[str, Annotations]:
-    planner = _Planner(program, outcomes, options)
-    for plan in planner.plans.values():
-        planner.stock(plan)
-    for plan in reversed(planner.plans.values()):
-        planner.cut_down(plan)
-    return {name: _with_precondition(plan) for name, plan in planner.plans.items()}
-
-
-def _with_precondition(plan: _Plan) -> Annotations:
-    procedure = plan.procedure
-    inferred = [each.expr for each in procedure.requires] if procedure.requires_inferred else []
-    requires = [Addition(":?", each) for each in (inferred if procedure.requires else [build.TRUE])]
-    return Annotations([*requires, *plan.additions], plan.remarks)
+    return _Planner(program, outcomes, options).plan()
 
 
 class _Planner:
@@ -65,161 +33,109 @@ class _Planner:
         self._outcomes = outcomes
         self._judge = Judge(program, outcomes, options)
         self._forward = Forward(program)
-        self._promises: dict[str, list[t.Expr]] = {}
-        self.plans: dict[str, _Plan] = {}
-        safety = Safety(program)
-        for procedure in callees_first(program):
-            if isinstance(procedure, t.Procedure):
-                verdicts = outcomes[procedure.name].verdicts
-                checks = {number for number, verdict in verdicts.items() if verdict.status == "proved"}
-                plan = self.plans[procedure.name] = _Plan(
-                    procedure, Wording(program, procedure, safety), checks
-                )
-                for callee in filter(None, map(self.plans.get, callees_of(procedure))):
-                    callee.callers.append(plan)
+        self._procedures = [each for each in callees_first(program) if isinstance(each, t.Procedure)]
+        self._callers: dict[str, list[str]] = {each.name: [] for each in program.definitions}
+        for procedure in self._procedures:
+            for callee in callees_of(procedure):
+                self._callers[callee].append(procedure.name)
+        self._settled: dict[str, Case] = {}
 
-    # Taking stock
-
-    def stock(self, plan: _Plan) -> None:
-        procedure = plan.procedure
-        hints = self._outcomes[procedure.name].hints
-        invariants = {loop: each.invariants for loop, each in hints.items()}
-        found = established(procedure, invariants, self._promises, self._forward)
-        plan.free = Facts().assuming(*found.free)
-        candidates = [
-            clause
-            for loop in hints
-            for clause in plan.wording.clauses(
-                [*invariants[loop], *found.at_heads.get(loop, ())], loop, plan.free
+    def plan(self) -> dict[str, Annotations]:
+        stocks = []
+        offered: dict[str, list[Addition]] = {}
+        promises: dict[str, list[t.Expr]] = {}
+        for procedure in self._procedures:
+            name = procedure.name
+            stocks.append(Stock(procedure, self._outcomes[name], promises, self._forward, self._judge))
+            offered[name] = stocks[-1].all_promises() if self._callers[name] else []
+            promises[name] = [each.expr for each in offered[name]]
+            self._judge.promise(procedure, offered[name])
+        planned = {}
+        for stock in reversed(stocks):
+            procedure = stock.procedure
+            case = self._settled[procedure.name] = self._cut_down(stock, offered[procedure.name])
+            self._judge.promise(procedure, _marked(":!", case.written))
+            planned[procedure.name] = Annotations(
+                [*_precondition(procedure), *case.written, *case.assumed], stock.remarks
             )
-        ]
-        # A loop's missing variant is no check once it has one.
-        plan.checks -= {w.check.number for w in loops_in(procedure) if isinstance(w, t.While) and w.check}
-        comments = [Addition(":?!", expr, loop) for loop, exprs in invariants.items() for expr in exprs]
-        comments = [each for each in comments if not each.is_pest]
-        for plan.is_hard, extra in ((False, []), (True, []), (False, comments), (True, comments)):
-            plan.additions = self._proved(plan, candidates + extra)
-            if not (unproved := list(self._failures(plan, plan.additions))):
-                break
-        else:
-            plan.checks.difference_update(unproved)
-            plan.is_hard = False
-            plan.remarks.append(Remark("the proof also uses facts that no clause here expresses"))
-            plan.additions = self._proved(plan, plan.additions)
-        for loop, each in hints.items():
-            if each.variant:
-                self._add_variant(plan, loop, each.variant)
-        if plan.callers or not procedure.ensures:
-            plain = plan.wording.clauses(found.at_exit, None, plan.free)
-            others = plan.wording.clauses(found.with_exists, None, plan.free) if plan.callers else []
-            plan.readable = [each for each in plain if build.size(each.expr) <= LARGEST_SHOWN]
-            plan.additions = self._proved(plan, plan.additions + plain + others)
-            self._promises[procedure.name] = [each.expr for each in plan.marked(":!")]
-            self._judge.promise(procedure, plan.additions)
+        return planned
 
-    def _proved(self, plan: _Plan, candidates: Sequence[Addition]) -> list[Addition]:
-        """Houdini, on clauses that must also be safe to evaluate in order."""
-        kept = in_order(candidates)
-        tried = set(kept)
-        while kept and (failed := list(self._judge.failures(plan.procedure, kept, set(), plan.is_hard))):
-            partial = (each for each in kept if each in failed and each.marker != ":#")
-            second_chances = [
-                new for each in partial for new in plan.wording.guarded(each) if new not in tried
-            ]
-            second_chances = second_chances if len(tried) == len(set(candidates)) else []
-            tried.update(second_chances)
-            kept = in_order([each for each in kept if each not in failed] + second_chances)
-        return kept
+    def _cut_down(self, stock: Stock, offered: list[Addition]) -> Case:
+        def suits_callers(promises: list[Addition]) -> bool:
+            return self._suits_callers(stock.procedure, _with_guards(stock, promises, offered))
 
-    def _add_variant(self, plan: _Plan, number: int, parts: Sequence[t.Expr]) -> None:
-        loop = next(each for each in loops_in(plan.procedure) if each.number == number)
-        facts = [each.expr for each in loop.invariants] + [each.expr for each in plan.additions]
-        guesses = single_variants(parts, build.conjuncts(build.conj(facts)))
-        for variant in plan.wording.parsed(Addition(":#", guess, number) for guess in guesses):
-            if self._holds(plan, [*plan.additions, variant], set()):
-                plan.additions.append(variant)
-                return
-        order = ", then by ".join(map(show, parts))
-        plan.remarks.append(Remark(f":# {order}", number))
+        needed = _with_guards(stock, minimal(least_wanted_first(offered), suits_callers), offered)
+        case = self._with_few_invariants(stock, [*needed, *stock.variants])
+        if not stock.procedure.ensures:
+            small = [each for each in stock.plain_promises if build.size(each.expr) <= LARGEST_SHOWN]
+            case = self._if_sound(case, [*case.written, *_telling(stock, stock.proved(small, case), needed)])
+        return self._if_sound(case, stock.wording.with_chains(case.written))
 
-    # Cutting down
+    def _with_few_invariants(self, stock: Stock, essential: list[Addition]) -> Case:
+        def written(invariants: Sequence[Addition]) -> Case:
+            clauses = in_order([each for each in stock.invariants if each in invariants and each.is_pest])
+            comments = [each for each in invariants if not each.is_pest]
+            return Case(stock.procedure, stock.checks, [*clauses, *essential], comments)
 
-    def cut_down(self, plan: _Plan) -> None:
-        offered = plan.marked(":!")
-        needed = _minimal(_least_wanted_first(offered), lambda fewer: self._suits_callers(plan, fewer))
-        essential = [*needed, *plan.marked(":#")]
+        def companions(invariant: Addition) -> list[Addition]:
+            return [each for each in stock.wording.guards(invariant) if each in stock.invariants]
 
-        def suffices(invariants: list[Addition]) -> list[Addition] | None:
-            """Those of the invariants that are still proved, if they are enough."""
-            kept = in_order([each for each in plan.additions if each in invariants or each in essential])
-            while True:
-                failed = []
-                for failure in self._failures(plan, kept):
-                    if not isinstance(failure, Addition) or failure in essential:
-                        return None
-                    failed.append(failure)
-                if not failed:
-                    return [each for each in invariants if each in kept]
-                kept = [each for each in kept if each not in failed]
+        def suffices(invariants: list[Addition]) -> bool:
+            return self._judge.holds(written(invariants), hopeful=False)
 
-        invariants = _minimal(_least_wanted_first(plan.marked(":?!")), suffices)
-        plan.additions = [each for each in plan.additions if each in invariants or each in essential]
-        if not plan.procedure.ensures:
-            shown = [each for each in offered if each in plan.readable]
-            self._try(plan, _telling(plan.free, self._proved(plan, plan.additions + shown), needed))
-        self._try(plan, plan.wording.with_chains(plan.additions))
-        self._judge.promise(plan.procedure, plan.additions)
+        pool = least_wanted_first(stock.invariants)
+        chosen = self._judge.support(stock.case(essential)._replace(assumed=pool), companions) if pool else []
+        if not self._judge.holds(written(chosen)):
+            chosen = pool
+            while failures := list(self._judge.failures(written(chosen))):
+                if not any(each in failures for each in chosen):
+                    stock.give_up(failures)
+                    essential = [each for each in essential if each not in failures]
+                chosen = [each for each in chosen if each not in failures]
+            return written(minimal(chosen, suffices))
+        # Each was needed when it was chosen, but later ones may have taken its place.
+        for each in least_wanted_first(chosen) if len(chosen) > 1 else ():
+            if suffices(fewer := [other for other in chosen if other != each]):
+                chosen = fewer
+        return written(chosen)
 
-    def _try(self, plan: _Plan, additions: list[Addition]) -> None:
-        if additions != plan.additions and self._holds(plan, additions, plan.checks):
-            promised = [each for each in additions if each.marker == ":!"]
-            if promised == plan.marked(":!") or self._suits_callers(plan, promised, sort=False) is not None:
-                plan.additions = additions
+    def _if_sound(self, case: Case, written: list[Addition]) -> Case:
+        """The case with other clauses, if nothing is the worse for it."""
+        if written == list(case.written) or not self._judge.holds(other := case._replace(written=written)):
+            return case
+        promises = _marked(":!", written)
+        unchanged = promises == _marked(":!", case.written)
+        return other if unchanged or self._suits_callers(case.procedure, promises) else case
 
-    def _suits_callers(
-        self, plan: _Plan, promised: list[Addition], sort: bool = True
-    ) -> list[Addition] | None:
-        self._judge.promise(
-            plan.procedure, [e for e in plan.additions if e in promised] if sort else promised
-        )
-        return (
-            promised if all(self._holds(each, each.additions, each.checks) for each in plan.callers) else None
+    def _suits_callers(self, procedure: t.Procedure, promises: list[Addition]) -> bool:
+        self._judge.promise(procedure, promises)
+        return all(
+            self._judge.holds(self._settled[each], hopeful=False) for each in self._callers[procedure.name]
         )
 
-    def _failures(self, plan: _Plan, additions: Sequence[Addition]) -> Iterator[int | Addition]:
-        return self._judge.failures(plan.procedure, additions, plan.checks, plan.is_hard)
 
-    def _holds(self, plan: _Plan, additions: Sequence[Addition], checks: Set[int]) -> bool:
-        return next(self._judge.failures(plan.procedure, additions, checks, plan.is_hard), None) is None
-
-
-def _least_wanted_first(additions: Sequence[Addition]) -> list[Addition]:
-    return sorted(additions[::-1], key=lambda each: (each.is_pest, -build.size(each.expr)))
+def _precondition(procedure: t.Procedure) -> list[Addition]:
+    if not procedure.requires:
+        return [Addition(":?", build.TRUE)]
+    return [Addition(":?", clause.expr) for clause in procedure.requires if procedure.requires_inferred]
 
 
-def _minimal(
-    items: list[Addition], suffices: Callable[[list[Addition]], list[Addition] | None]
-) -> list[Addition]:
-    """Drops items from the front on, many at a time where that works."""
-    kept, groups = items, [items]
-    while groups:
-        group = [each for each in groups.pop() if each in kept]
-        if not group:
-            continue
-        fewer = suffices([each for each in kept if each not in group])
-        if fewer is not None:
-            kept = fewer
-        elif len(group) > 1:
-            groups += [group[len(group) // 2 :], group[: len(group) // 2]]
+def _marked(marker: str, additions: Sequence[Addition]) -> list[Addition]:
+    return [each for each in additions if each.marker == marker]
+
+
+def _with_guards(stock: Stock, promises: list[Addition], offered: list[Addition]) -> list[Addition]:
+    wanted = {clause for each in promises for clause in (*stock.wording.guards(each), each)}
+    return [each for each in offered if each in wanted]
+
+
+def _telling(stock: Stock, promises: list[Addition], needed: list[Addition]) -> list[Addition]:
+    """Without those that say nothing new."""
+    kept = promises
+    for each in least_wanted_first(promises):
+        others = [other for other in kept if other != each]
+        is_guard = any(each in stock.wording.guards(other) for other in others)
+        known = stock.wording.free.assuming(*(other.expr for other in needed + others))
+        if not is_guard and entails(known, each.expr):
+            kept = others
     return kept
-
-
-def _telling(free: Facts, additions: list[Addition], needed: Sequence[Addition]) -> list[Addition]:
-    """Without the `:!` clauses that say nothing new."""
-    for each in _least_wanted_first(
-        [each for each in additions if each.marker == ":!" and each not in needed]
-    ):
-        others = [other.expr for other in additions if other.marker == ":!" and other != each]
-        if entails(free.assuming(*others), each.expr):
-            additions = [other for other in additions if other != each]
-    return additions

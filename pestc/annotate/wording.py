@@ -1,6 +1,7 @@
 """From what was inferred to candidate clauses: readable, in scope, and as the parser will read them."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 
 from pestc.algebra import build
@@ -10,21 +11,32 @@ from pestc.algebra.polynomial import Polynomial, collected
 from pestc.algebra.simplify import simplify
 from pestc.annotate.additions import Addition
 from pestc.diagnostics import SourceError
+from pestc.infer.forward import Forward
 from pestc.infer.safety import Safety, unshadowed
+from pestc.infer.sweeps import changed
 from pestc.sema.analyse import analyse_expression
 from pestc.sema.scopes import loop_scopes
 from pestc.syntax import tree as t
 from pestc.syntax.printer import show
+from pestc.syntax.walk import loops_in, rebuild, walk
 
 MOST_VARIANTS = 16
 
 
 class Wording:
-    def __init__(self, program: t.Program, procedure: t.Procedure, safety: Safety) -> None:
-        self._program, self._safety = program, safety
+    def __init__(self, forward: Forward, procedure: t.Procedure, free: Sequence[t.Expr]) -> None:
+        self._program, self._safety = forward.program, Safety(forward.program)
+        self.free = Facts().assuming(*free)  # known everywhere in the procedure
+        self._guards: dict[Addition, list[Addition]] = {}
         self._scopes: dict[int | None, dict[str, t.Type]] = {None: {p.name: p.type for p in procedure.params}}
         for number, scope in loop_scopes(procedure).items():
             self._scopes[number] = {name: var.type for name, var in scope.items()}
+        self._changing: dict[int | None, set[str]] = {
+            None: {v.name for v in changed(forward.block(procedure.body))}
+        }
+        for loop in loops_in(procedure):
+            index = [loop.index] if isinstance(loop, t.For) else []
+            self._changing[loop.number] = {var.name for var in index + changed(forward.block(loop.body))}
 
     def parsed(self, additions: Iterable[Addition]) -> list[Addition]:
         """Those that Pest can say in their place. What is then verified is just what is printed."""
@@ -39,27 +51,37 @@ class Wording:
                 continue
         return found
 
-    def clauses(self, facts: Iterable[t.Expr], loop: int | None, free: Facts) -> list[Addition]:
-        """A clause for each fact, and others that make its own indices, divisors and calls safe."""
-        exprs: list[t.Expr] = []
-        for fact in facts:
-            for part in build.conjuncts(simplify(fact)):
-                exprs += [*build.pieces(simplify(self._safety.defined(part), free)), _readable(part)]
+    def readable(self, additions: Iterable[Addition]) -> list[Addition]:
         return self.parsed(
-            Addition(":!" if loop is None else ":?!", expr, loop) for expr in dict.fromkeys(exprs)
+            each._replace(expr=self._phrased(part, each.loop))
+            for each in additions
+            for part in build.conjuncts(simplify(_by_cells(each.expr)))
         )
 
-    def guarded(self, clause: Addition) -> list[Addition]:
-        """The clause for just the states in which it can be evaluated."""
-        return self.parsed([clause._replace(expr=simplify(self._where_defined(clause.expr)))])
+    def guards(self, clause: Addition) -> list[Addition]:
+        """The clauses that make this one's indices, divisors and calls safe."""
+        if clause not in self._guards:
+            needed = build.pieces(simplify(self._safety.defined(clause.expr), self.free))
+            self._guards[clause] = self.readable(clause._replace(expr=each) for each in needed)
+        return self._guards[clause]
 
-    def _where_defined(self, formula: t.Expr) -> t.Expr:
-        match formula:
-            case t.Quantifier("forall", body=body):
-                each = build.half_open(formula)
-                return build.forall(each.var, each.low, each.high, self._where_defined(body))
-            case _:
-                return build.implies(self._safety.defined(formula), formula)
+    def where_defined(self, clauses: Iterable[Addition]) -> list[Addition]:
+        """The clauses, for just the states and indices at which they can be evaluated."""
+
+        def cautious(formula: t.Expr) -> t.Expr:
+            if isinstance(formula, t.Quantifier) and formula.kind == "forall":
+                return replace(formula, body=cautious(formula.body))
+            return build.implies(self._safety.defined(formula), formula)
+
+        return self.readable(each._replace(expr=cautious(each.expr)) for each in clauses)
+
+    def _phrased(self, fact: t.Expr, loop: int | None) -> t.Expr:
+        """A lone variable that changes is the subject: `i <= n`, `s = sum(...)`."""
+        match fact:
+            case t.Compare((op,), (left, t.Var(name) as right)) if name in self._changing[loop]:
+                if not (isinstance(left, t.Var) and left.name in self._changing[loop]):
+                    fact = build.compare(right, build.MIRRORED[op], left)
+        return _with_plain_ranges(fact)
 
     def with_chains(self, additions: Sequence[Addition]) -> list[Addition]:
         """Bounds on one value joined: `0 <= i <= n`."""
@@ -74,12 +96,28 @@ class Wording:
         return result
 
 
-def _readable(fact: t.Expr) -> t.Expr:
-    """An array given cell by cell is said with a `forall`."""
+def _by_cells(fact: t.Expr) -> t.Expr:
+    """An array that is given cell by cell is said with a `forall`."""
     match fact:
         case t.Compare(("=",), (t.Var() as array, t.Aggregate("array") as cells)):
-            return simplify(build.cell_by_cell(array, cells))
+            return build.cell_by_cell(array, cells)
     return fact
+
+
+def _with_plain_ranges(expr: t.Expr) -> t.Expr:
+    """`p < k <= q` for `p + 1 <= k < q + 1`, and `j` for `k1`."""
+    expr = rebuild(expr, _with_plain_ranges)
+    if isinstance(expr, t.Quantifier | t.Aggregate) and expr.var[-1].isdigit():
+        taken = {node.name for node in walk(expr) if isinstance(node, t.Var)}
+        name = next((name for name in "kjpq" if name not in taken), expr.var)
+        expr = replace(expr, var=name, body=build.instance(expr, t.Var(name)))
+    match expr:
+        case t.Quantifier(low=t.Arith("+", low, t.Int(1)), skips_low=False):
+            expr = replace(expr, low=low, skips_low=True)
+    match expr:
+        case t.Quantifier(high=t.Arith("+", high, t.Int(1)), takes_high=False):
+            expr = replace(expr, high=high, takes_high=True)
+    return expr
 
 
 def single_variants(parts: Sequence[t.Expr], facts: Sequence[t.Expr]) -> list[t.Expr]:

@@ -24,9 +24,7 @@ MOST_FACTS = 80
 MOST_GUESSES = 30  # for one variable
 
 
-def closure(
-    facts: Sequence[t.Expr], hidden: Sequence[t.Var], given: Sequence[t.Expr], quantify: bool
-) -> list[t.Expr]:
+def closure(facts: Sequence[t.Expr], hidden: Sequence[t.Var], given: Facts, quantify: bool) -> list[t.Expr]:
     """Earlier facts are preferred as definitions. What is `given` is used, and not repeated.
 
     With `quantify`, an integer that has bounds may stay, under an `exists`.
@@ -48,7 +46,7 @@ def closure(
             guesses = (
                 _without_array(var, about)
                 if is_array
-                else _without_scalar(var, about, [*others, *given], quantify)
+                else _without_scalar(var, about, given.assuming(*others), quantify)
             )
             rid = (
                 each for guess in guesses for each in _tidied([guess]) if var.name not in build.names_in(each)
@@ -56,8 +54,7 @@ def closure(
             current = others + list(islice(rid, MOST_GUESSES))
         current = list(dict.fromkeys(current))[:MOST_FACTS]
         left.remove(var)
-    known = Facts().assuming(*given)
-    return list(dict.fromkeys(build.pieces(*(simplify(fact, known) for fact in current))))
+    return list(dict.fromkeys(build.pieces(*(simplify(fact, given) for fact in current))))
 
 
 def _tidied(facts: Sequence[t.Expr]) -> list[t.Expr]:
@@ -65,15 +62,13 @@ def _tidied(facts: Sequence[t.Expr]) -> list[t.Expr]:
     return [fact for fact in dict.fromkeys(build.pieces(*simple)) if build.size(fact) <= LARGEST_FACT]
 
 
-def _definitions(
-    facts: list[t.Expr], hidden: list[t.Var], given: Sequence[t.Expr]
-) -> Iterator[tuple[t.Var, t.Expr]]:
+def _definitions(facts: list[t.Expr], hidden: list[t.Var], given: Facts) -> Iterator[tuple[t.Var, t.Expr]]:
     """Hidden variables that the facts give a value: by an equation, or else by bounds that meet."""
     for fact in facts:
         for var in hidden:
             if var.name in build.names_in(fact) and (value := _solved(fact, var)) is not None:
                 yield var, value
-    known = Facts().assuming(*given, *facts)
+    known = given.assuming(*facts)
     for var in hidden:
         for _, bound in _bounds(var, facts):
             if known.shows(build.compare(var, "=", bound)):
@@ -100,9 +95,7 @@ def _bounds(var: t.Var, facts: Sequence[t.Expr]) -> list[tuple[int, t.Expr]]:
     return [solved for row in rows if row and (solved := solved_for(var.name, row))]
 
 
-def _without_scalar(
-    var: t.Var, about: list[t.Expr], others: list[t.Expr], quantify: bool
-) -> Iterator[t.Expr]:
+def _without_scalar(var: t.Var, about: list[t.Expr], known: Facts, quantify: bool) -> Iterator[t.Expr]:
     if var.type is t.Type.BOOL:
         for first, second in product(about, about):
             yield build.disj((substitute(first, {var: build.TRUE}), substitute(second, {var: build.FALSE})))
@@ -111,7 +104,7 @@ def _without_scalar(
     lows = sorted((bound for sign, bound in bounds if sign > 0), key=build.size)
     highs = sorted((bound for sign, bound in bounds if sign < 0), key=build.size)
     rest = [fact for fact in about if not _bounds(var, [fact])]
-    yield from _by_cases(var, about, others)
+    yield from _by_cases(var, about, known)
     if quantify and lows and highs and rest:
         yield _somewhere(var, lows[0], highs[0], rest)
         yield from (_somewhere(var, lows[0], highs[0], [fact]) for fact in rest if row_of(fact) is None)
@@ -119,14 +112,14 @@ def _without_scalar(
     yield from _cancelled(var, about)
 
 
-def _by_cases(var: t.Var, about: list[t.Expr], others: list[t.Expr]) -> Iterator[t.Expr]:
+def _by_cases(var: t.Var, about: list[t.Expr], known: Facts) -> Iterator[t.Expr]:
     """A loop that may stop early ran to its end if it did not: `found || i >= n`."""
     for fact in about:
         options = alternatives(fact)
         own = [option for option in options if var.name in build.names_in(option)]
         if len(options) > 1 and len(own) == 1:
             premise = build.conj(build.negation(option) for option in options if option not in own)
-            for _, value in islice(_definitions([*own, *about], [var], [*others, premise]), 1):
+            for _, value in islice(_definitions([*own, *about], [var], known.assuming(premise)), 1):
                 yield from (build.implies(premise, substitute(each, {var: value})) for each in about)
 
 

@@ -7,27 +7,22 @@ of it as is then proved. The same walk restates invariants that speak of a loop'
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple, assert_never
 
 from pestc.algebra import build
+from pestc.algebra.facts import Facts
 from pestc.algebra.simplify import simplify
 from pestc.infer.closure import closure
 from pestc.infer.forward import Forward
 from pestc.infer.safety import bind
-from pestc.infer.sweeps import changed, forgotten
+from pestc.infer.sweeps import Change, changed, keeps_length
 from pestc.infer.unknowns import is_known
 from pestc.syntax import tree as t
-from pestc.syntax.walk import children, fresh_name, substitute, walk
+from pestc.syntax.walk import fresh_name, substitute, walk
 
 LARGEST_VALUE = 200
 MOST_FACTS = 120  # the latest are kept
-
-
-class Established(NamedTuple):
-    free: list[t.Expr]  # what is known throughout without saying: the `:?`, and lengths that stay
-    at_exit: list[t.Expr]  # of the parameters and their `@pre` values
-    with_exists: list[t.Expr]  # more, where a bounded `exists` can stand for a local; harder to read
-    at_heads: dict[int, list[t.Expr]]  # for each loop that has invariants with an `AtLoop`, ones without
 
 
 class _State(NamedTuple):
@@ -43,46 +38,55 @@ class _State(NamedTuple):
         return _State(dict(self.values), [*self.facts, *map(self.value, conditions)])
 
 
-def established(
-    procedure: t.Procedure,
-    invariants: Mapping[int, Sequence[t.Expr]],
-    promises: Mapping[str, Sequence[t.Expr]],
-    forward: Forward,
-) -> Established:
+class Established:
     """`invariants` and `promises` are the loops' and the callees' beyond the written ones."""
-    walker = _Walker(invariants, promises, forward)
-    change = forward.summary(procedure.name)
-    assigned = changed(change)
-    state = _State({}, [])
-    for param in procedure.params:
-        now, before = t.Var(param.name, param.type), t.Pre(param.name, param.type)
-        state.values.update({now: before} if now in assigned else {before: now})
-    walker.given = [state.value(clause.expr) for clause in procedure.requires]
-    walker.run(procedure.body, state)
-    at_exit = walker.said_of(assigned, state)
-    with_exists = [fact for fact in walker.said_of(assigned, state, quantify=True) if fact not in at_exit]
-    kept = (var for var, value in forgotten(change).items() if isinstance(var, t.Var) and children(value))
-    lengths = [build.compare(t.Length(var), "=", t.Length(t.Pre(var.name, var.type))) for var in kept]
-    return Established([*walker.given, *lengths], at_exit, with_exists, walker.at_heads)
 
-
-class _Walker:
     def __init__(
         self,
+        procedure: t.Procedure,
         invariants: Mapping[int, Sequence[t.Expr]],
         promises: Mapping[str, Sequence[t.Expr]],
         forward: Forward,
     ) -> None:
-        self._invariants, self._promises, self._forward = invariants, promises, forward
+        self._procedure, self._invariants, self._promises, self._forward = (
+            procedure,
+            invariants,
+            promises,
+            forward,
+        )
         self._symbols: list[t.Var] = []
-        self.given: list[t.Expr] = []
-        self.at_heads: dict[int, list[t.Expr]] = {}
+        self._heads: dict[int, _State] = {}
+        change = forward.block(procedure.body)
+        self._assigned = changed(change)
+        self._entry = _State({}, [])
+        for param in procedure.params:
+            now, before = t.Var(param.name, param.type), t.Pre(param.name, param.type)
+            self._entry.values.update({now: before} if now in change else {before: now})
+        # What is known throughout without saying: the `:?`, and the lengths that stay.
+        self.free = [self._entry.value(clause.expr) for clause in procedure.requires]
+        self._given = Facts().assuming(*self.free)
+        self.free += [_same_length(var, self._entry.value(var)) for var in _never_resized(change)]
 
-    def said_of(self, visible: Iterable[t.Var], state: _State, quantify: bool = False) -> list[t.Expr]:
+    def at_exit(self, quantify: bool) -> list[t.Expr]:
+        """Of the parameters and their `@pre` values. With `quantify`, an `exists` may stand for a local."""
+        return self._said_of(self._assigned, self._exit, quantify)
+
+    def at_heads(self) -> dict[int, list[t.Expr]]:
+        """For each loop whose invariants speak of an arrival state, candidates that do not."""
+        self._run(self._procedure.body, self._entry.knowing())
+        return {loop: self._said_of(changed(head.values), head, False) for loop, head in self._heads.items()}
+
+    @cached_property
+    def _exit(self) -> _State:
+        state = self._entry.knowing()
+        self._run(self._procedure.body, state)
+        return state
+
+    def _said_of(self, visible: Iterable[t.Var], state: _State, quantify: bool) -> list[t.Expr]:
         """What the state says of these variables, without symbols."""
         plainest_first = sorted(visible, key=lambda var: build.size(state.value(var)))
         equations = [build.compare(var, "=", state.value(var)) for var in plainest_first]
-        facts = closure([*equations, *state.facts[-MOST_FACTS:]], self._symbols, self.given, quantify)
+        facts = closure([*equations, *state.facts[-MOST_FACTS:]], self._symbols, self._given, quantify)
         return [fact for fact in facts if is_known(fact)]
 
     def _symbol(self, var: t.Var) -> t.Var:
@@ -90,18 +94,18 @@ class _Walker:
         return self._symbols[-1]
 
     def _assign(self, var: t.Var, value: t.Expr, state: _State) -> None:
-        value = simplify(value, self.given)
+        value = simplify(value, self._given)
         state.values[var] = value if build.size(value) <= LARGEST_VALUE else self._symbol(var)
 
     def _forget(self, statement: t.Stmt, state: _State) -> None:
         """Gives a new symbol to each variable that the statement changes."""
-        for var, value in forgotten(self._forward.statement(statement)).items():
-            assert isinstance(var, t.Var)
-            before, state.values[var] = state.value(var), self._symbol(var)
-            if children(value):  # it keeps its length
-                state.facts.append(build.compare(t.Length(state.values[var]), "=", t.Length(before)))
+        change, before = self._forward.statement(statement), state.knowing()
+        state.values.update({var: self._symbol(var) for var in changed(change)})
+        state.facts.extend(
+            _same_length(state.value(var), before.value(var)) for var in _never_resized(change)
+        )
 
-    def run(self, block: t.Block, state: _State) -> None:
+    def _run(self, block: t.Block, state: _State) -> None:
         for statement in block:
             self._step(statement, state)
         for statement in block:
@@ -132,10 +136,10 @@ class _Walker:
 
     def _branches(self, branches: Sequence[t.Branch], otherwise: t.Block, state: _State) -> None:
         if not branches:
-            return self.run(otherwise, state)
+            return self._run(otherwise, state)
         condition, first_symbol = state.value(branches[0].condition), len(self._symbols)
         sides = state.knowing(branches[0].condition), state.knowing(build.negation(branches[0].condition))
-        self.run(branches[0].body, sides[0])
+        self._run(branches[0].body, sides[0])
         self._branches(branches[1:], otherwise, sides[1])
         inner = self._symbols[first_symbol:]
         learnt = [side.facts[len(state.facts) + 1 :] for side in sides]
@@ -147,7 +151,7 @@ class _Walker:
                     facts.insert(0, build.compare(state.values[var], "=", value))
             elif values != [state.values[var]] * 2:
                 self._assign(var, t.Conditional(condition, *values), state)
-        then, other = (closure(facts, inner, self.given, quantify=False) for facts in learnt)
+        then, other = (closure(facts, inner, self._given, quantify=False) for facts in learnt)
         state.facts.extend(fact if fact in other else build.implies(condition, fact) for fact in then)
         state.facts.extend(
             build.implies(build.negation(condition), fact) for fact in other if fact not in then
@@ -183,7 +187,7 @@ class _Walker:
             head.facts.append(build.compare(low, "<=", index))
             guard: t.Expr = build.compare(index, "<", high)
             state.values[loop.index] = simplify(
-                t.Builtin("max", (low, high)), [*self.given, *state.facts[-8:]]
+                t.Builtin("max", (low, high)), self._given.assuming(*state.facts[-8:])
             )
         else:
             self._forget(loop, state)
@@ -191,9 +195,9 @@ class _Walker:
             state.facts.append(build.negation(guard))
         head = head.knowing(*invariants)
         if arrivals:
-            self.at_heads[loop.number] = self.said_of(changed(head.values), head)
+            self._heads[loop.number] = head.knowing()
         head.facts.append(guard)
-        self.run(loop.body, head)
+        self._run(loop.body, head)
         state.facts.extend(map(state.value, invariants))
         if isinstance(loop, t.For):
             del state.values[loop.index]
@@ -202,15 +206,15 @@ class _Walker:
         """What one round establishes of its cell holds of every cell."""
         inside = state.knowing()
         index = inside.values[each.index] = self._symbol(each.index)
+        known_before = len(state.facts)
         self._forget(each, state)
         first_symbol = len(self._symbols)
-        self.run(each.body, inside)
+        self._run(each.body, inside)
         cell = build.compare(
             t.Index(state.value(each.array), index), "=", inside.value(t.Index(each.array, each.index))
         )
-        known_before = len(state.facts) - 1  # the last is the array's length
         for fact in closure(
-            [cell, *inside.facts[known_before:]], self._symbols[first_symbol:], self.given, False
+            [cell, *inside.facts[known_before:]], self._symbols[first_symbol:], self._given, False
         ):
             k = fresh_name("k", build.names_in(fact))
             length = t.Length(state.value(each.array))
@@ -234,3 +238,11 @@ class _Walker:
         state.facts.extend(
             (bounds, build.implies(found, first), build.implies(build.negation(found), misses))
         )
+
+
+def _never_resized(change: Change) -> list[t.Var]:
+    return [var for var in changed(change) if keeps_length(var, change)]
+
+
+def _same_length(array: t.Expr, other: t.Expr) -> t.Expr:
+    return build.compare(t.Length(array), "=", t.Length(other))

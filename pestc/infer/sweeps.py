@@ -33,14 +33,16 @@ def changed(change: Change) -> list[t.Var]:
     return [var for var in change if isinstance(var, t.Var)]
 
 
+def keeps_length(var: t.Var, change: Change) -> bool:
+    return var.type is t.Type.ARRAY and simplify(t.Length(change[var])) == t.Length(var)
+
+
 def forgotten(one_round: Change) -> dict[t.Var | t.Pre | t.AtLoop, t.Expr]:
     """The change made by any number of rounds: only the lengths that one round keeps are known."""
-
-    def length(var: t.Var) -> t.Expr | None:
-        kept = var.type is t.Type.ARRAY and simplify(t.Length(one_round[var])) == t.Length(var)
-        return t.Length(var) if kept else None
-
-    return {var: unknown(var, length(var)) for var in changed(one_round)}
+    return {
+        var: unknown(var, t.Length(var) if keeps_length(var, one_round) else None)
+        for var in changed(one_round)
+    }
 
 
 def sweep_of(loop: t.Loop | t.Map, one_round: Change) -> Sweep | None:

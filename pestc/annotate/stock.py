@@ -1,0 +1,118 @@
+"""All the clauses that could be written into one procedure and would be proved."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+from pestc.algebra import build
+from pestc.annotate.additions import Addition, Remark, in_order
+from pestc.annotate.judge import Case, Judge
+from pestc.annotate.wording import Wording, single_variants
+from pestc.infer.forward import Forward
+from pestc.infer.postcondition import Established
+from pestc.syntax import tree as t
+from pestc.syntax.printer import show
+from pestc.syntax.walk import loops_in
+from pestc.verify.outcome import Outcome
+
+INEXPRESSIBLE = "the proof also uses inferred facts that no clause here expresses"
+
+
+class Stock:
+    """Callees' `promises` must be known to the judge before this is made."""
+
+    def __init__(
+        self,
+        procedure: t.Procedure,
+        outcome: Outcome,
+        promises: Mapping[str, Sequence[t.Expr]],
+        forward: Forward,
+        judge: Judge,
+    ) -> None:
+        self.procedure, self._judge = procedure, judge
+        self._hints = {loop: each.invariants for loop, each in outcome.hints.items()}
+        self._established = Established(procedure, self._hints, promises, forward)
+        self.wording = Wording(forward, procedure, self._established.free)
+        # A loop's missing variant is no check once it has one.
+        endless = {w.check.number for w in loops_in(procedure) if isinstance(w, t.While) and w.check}
+        self.checks = {n for n, verdict in outcome.verdicts.items() if verdict.status == "proved"} - endless
+        self.remarks: list[Remark] = []
+        self.invariants: list[Addition] = []
+        self._choose_invariants()
+        self.variants = [
+            each for loop, hints in outcome.hints.items() for each in self._variant(loop, hints.variant)
+        ]
+
+    def case(self, written: Sequence[Addition] = ()) -> Case:
+        return Case(self.procedure, self.checks, written, self.invariants)
+
+    def give_up(self, failures: Sequence[int | Addition]) -> None:
+        self.checks.difference_update(failures)
+        if Remark(INEXPRESSIBLE) not in self.remarks:
+            self.remarks.append(Remark(INEXPRESSIBLE))
+
+    def _choose_invariants(self) -> None:
+        """Ever less welcome ones, until the checks are proved."""
+        found = [Addition(":?!", expr, loop) for loop, exprs in self._hints.items() for expr in exprs]
+        comments = [each for each in found if not each.is_pest]
+        self.invariants = self._safe([each for each in found if each.is_pest])
+        if comments and not self._judge.holds(self.case()):
+            restated = self._established.at_heads().items()
+            self.invariants = self._safe(
+                self.invariants + [Addition(":?!", expr, loop) for loop, exprs in restated for expr in exprs]
+            )
+        if self._judge.holds(self.case()):
+            return
+        if comments and self._judge.holds(self.case()._replace(assumed=found + self.invariants)):
+            self.invariants = list(dict.fromkeys(found + self.invariants))
+            return
+        self._judge.hard[self.procedure.name] = 0
+        if comments and not self._judge.holds(self.case()):
+            self.invariants = list(dict.fromkeys(found + self.invariants))
+        if failures := list(self._judge.failures(self.case())):
+            self.give_up(failures)
+
+    def _safe(self, invariants: list[Addition]) -> list[Addition]:
+        """Those that hold, reworded, with what makes each safe to evaluate; or else under that condition."""
+        clauses = self.wording.readable(invariants)
+        guards = [guard for each in clauses for guard in self.wording.guards(each)]
+        kept = self._judge.inductive(self.procedure, list(dict.fromkeys(clauses + guards)))
+        unsafe = [each for each in kept if not set(self.wording.guards(each)).issubset(kept)]
+        if not unsafe:
+            return kept
+        cautious = [each for each in kept if each not in unsafe] + self.wording.where_defined(unsafe)
+        return self._judge.inductive(self.procedure, list(dict.fromkeys(cautious)))
+
+    def _variant(self, number: int, parts: Sequence[t.Expr]) -> list[Addition]:
+        if not parts:
+            return []
+        loop = next(each for each in loops_in(self.procedure) if each.number == number)
+        facts = [each.expr for each in loop.invariants] + [each.expr for each in self.invariants]
+        guesses = single_variants(parts, build.conjuncts(build.conj(facts)))
+        for variant in self.wording.parsed(Addition(":#", guess, number) for guess in guesses):
+            if self._judge.holds(self.case([variant])._replace(checks=set())):
+                return [variant]
+        self.remarks.append(Remark(":# " + ", then ".join(map(show, parts)), number))
+        return []
+
+    @cached_property
+    def plain_promises(self) -> list[Addition]:
+        """Candidate `:!` clauses, not yet proved."""
+        return self._promises(quantify=False)
+
+    def all_promises(self) -> list[Addition]:
+        return self.proved(self.plain_promises + self._promises(quantify=True), self.case())
+
+    def _promises(self, quantify: bool) -> list[Addition]:
+        clauses = self.wording.readable(Addition(":!", each) for each in self._established.at_exit(quantify))
+        return [clause for each in clauses for clause in (*self.wording.guards(each), each)]
+
+    def proved(self, promises: Sequence[Addition], case: Case) -> list[Addition]:
+        """The `:!` clauses that are proved after those of the case, and can be evaluated."""
+        kept = in_order([each for each in promises if each not in case.written])
+        while kept:
+            trial = case._replace(checks=set(), written=[*case.written, *kept])
+            failed = set(self._judge.failures(trial, hopeful=False)).intersection(kept)
+            if not failed:
+                break
+            kept = [each for each in kept if each not in failed]
+        return kept
