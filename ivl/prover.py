@@ -9,14 +9,14 @@ from typing import Any, Literal, NamedTuple
 
 from ivl.logic import arithmetic as a
 from ivl.logic.agenda import MAX_DEPTH
-from ivl.logic.goals import skolemise
+from ivl.logic.goals import skolemise, without_quantified_premises
 from ivl.logic.grounding import Grounding, Theory
 from ivl.logic.normal import Normaliser
 from ivl.program import Function
 from ivl.solvers.encoding import Encoding
 from ivl.solvers.portfolio import Portfolio
 from ivl.solvers.wire import Query, Reply
-from ivl.terms import FALSE, Term
+from ivl.terms import FALSE, TRUE, Term
 
 Failure = Literal[
     "countermodel", "likely countermodel", "unknown", "timeout", "crashed", "missing", "disagreement"
@@ -73,10 +73,14 @@ class Prover:
 
     def prove(self, context: Term, goal: Term, depth: int = MAX_DEPTH) -> Answer:
         """The quick means only."""
-        context, goal = self.normal(context), self.normal(goal)
-        stripped = skolemise(goal, self._theory.axioms)
-        denial = [context, a.negate(stripped), a.negate(goal)]
-        solver, reply = self._ask(denial)
+        context = self.normal(context)
+        for attempt in dict.fromkeys((without_quantified_premises(goal), goal)):
+            normal = self.normal(attempt)
+            stripped = skolemise(normal, self._theory.axioms)
+            denial = [context, a.negate(stripped), a.negate(normal)]
+            solver, reply = self._ask([FALSE] if stripped is TRUE else denial)
+            if reply.status != "sat":
+                break
         if reply.status == "sat":
             grounding = Grounding(self._theory, denial[1::-1])
             for _ in _deeper(grounding, _LEMMAS[:depth]):

@@ -9,7 +9,17 @@ hypotheses' instances at those names then serve all the goals.
 from ivl.logic import arithmetic as a
 from ivl.logic.axioms import Axioms
 from ivl.logic.normal import at
-from ivl.terms import Op, Sort, Term, variable
+from ivl.terms import Op, Sort, Term, variable, with_args
+
+
+def without_quantified_premises(goal: Term) -> Term:
+    """A stronger goal that is often enough, and far cheaper. It takes a term that is not yet normal."""
+    if goal.op is Op.FORALL:
+        return with_args(goal, [*goal.args[:2], without_quantified_premises(goal.args[2])])
+    if goal.op is Op.IMPLIES:
+        premise, rest = goal.args[0], without_quantified_premises(goal.args[1])
+        return rest if premise.op is Op.FORALL else with_args(goal, [premise, rest])
+    return goal
 
 
 def skolemise(goal: Term, axioms: Axioms) -> Term:

@@ -78,9 +78,9 @@ def at(binder: Term, value: Term) -> Term:
     return instantiate(binder.args[2], value, remake)
 
 
-def over(op: Op, low: Term, high: Term, body: Callable[[Term], Term]) -> Term:
+def over(op: Op, low: Term, high: Term, body: Callable[[Term], Term], hole: Term | None = None) -> Term:
     """A normal binder: FORALL, SUM, PRODUCT or TABLE."""
-    hole = new_hole()
+    hole = hole or new_hole()
     term = body(hole)
     if op is Op.FORALL and _is_convex(term, hole):
         ends = [substitute(term, {hole: end}, remake) for end in (low, a.shift(high, -1))]
@@ -157,14 +157,17 @@ class Normaliser:
     def _rewrite_binder(self, term: Term) -> Term:
         low, high = self.normal(term.args[0]), self.normal(term.args[1])
 
+        # The least hole that is free, so that a body met again is normalised only once.
+        hole = node(Op.HOLE, data=term.hole + 1)
+
         def body(value: Term) -> Term:
             return self.normal(instantiate(term.args[2], value))
 
         if term.op is Op.EXISTS:
-            return a.negate(over(Op.FORALL, low, high, lambda k: a.negate(body(k))))
+            return a.negate(over(Op.FORALL, low, high, lambda k: a.negate(body(k)), hole))
         if term.op is Op.COUNT:
-            return over(Op.SUM, low, high, lambda k: a.ite(body(k), ONE, ZERO))
-        return over(term.op, low, high, body)
+            return over(Op.SUM, low, high, lambda k: a.ite(body(k), ONE, ZERO), hole)
+        return over(term.op, low, high, body, hole)
 
     def cell(self, array: Term, index: Term) -> Term:
         result = self._cells.get((array, index))

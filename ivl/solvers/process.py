@@ -15,13 +15,15 @@ from ivl.solvers.wire import Reply
 
 # Loading a solver is not part of any obligation's time.
 _SECONDS_TO_START = 20.0
-_LAUNCH = "import sys; sys.path.append(sys.argv[1]); from ivl.solvers.host import serve; serve(sys.argv[2])"
+_LAUNCH = "import sys; sys.path += sys.argv[2:]; from ivl.solvers.host import serve; serve(sys.argv[1])"
 _ROOT = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
 
 
 def command(name: str) -> list[str]:
-    # -P, because a user's folder may hold a compiled `select` or `copy`.
-    return [sys.executable, "-P", "-c", _LAUNCH, _ROOT, name]
+    # The standard library comes first, because a user's folder may hold a compiled `select` or `copy`.
+    folders = [folder for folder in sys.path if isinstance(folder, str) and os.path.isabs(folder)]
+    installed_first = sorted(folders, key=lambda folder: not folder.endswith("-packages"))
+    return [sys.executable, "-PS", "-c", _LAUNCH, name, _ROOT, *installed_first]
 
 
 class SolverProcess:
