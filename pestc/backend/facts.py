@@ -17,12 +17,12 @@ def every(kind: type[Kind], *roots: Node) -> list[Kind]:
     for root in roots:
         if type(root) is kind:
             found.append(root)
-        found += root.descendants.get(kind, ())
+        found += root.descendants().get(kind, ())
     return found
 
 
 def holds(root: Node, *kinds: type) -> bool:
-    return type(root) in kinds or not root.descendants.keys().isdisjoint(kinds)
+    return type(root) in kinds or not root.descendants().keys().isdisjoint(kinds)
 
 
 def mentioned(*roots: Node) -> set[str]:

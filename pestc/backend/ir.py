@@ -7,17 +7,17 @@ It has Python's meaning: lists are shared and written in place, and nothing is c
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import field
 from itertools import count
 from operator import is_
 from typing import Any, Literal, Self, TypeAlias
 
 from pestc.source import NOWHERE, Span
+from pestc.syntax.frozen import Frozen, frozen
 
 
-@dataclass(frozen=True)
-class Node:
+@frozen
+class Node(Frozen):
     span: Span = field(default=NOWHERE, compare=False, repr=False, kw_only=True)
 
     def _parts(self) -> tuple[Any, ...]:
@@ -43,38 +43,42 @@ class Node:
         new = changed(parts)
         return self if new is parts else type(self)(*new, span=self.span)
 
-    @cached_property
     def descendants(self) -> dict[type, list[Node]]:
         """All the nodes under this one, by class, so that a pass can skip what does not concern it."""
-        found: dict[type, list[Node]] = {}
+        # Not a `cached_property`: recursion through one uses the C stack, of which 3.12 allows little.
+        found: dict[type, list[Node]] | None = vars(self).get("_descendants")
+        if found is not None:
+            return found
+        found = {}
         for child in self.children():
             found.setdefault(type(child), []).append(child)
-            for kind, nodes in child.descendants.items():
+            for kind, nodes in child.descendants().items():
                 found.setdefault(kind, []).extend(nodes)
+        vars(self)["_descendants"] = found
         return found
 
 
 # Expressions
 
 
-@dataclass(frozen=True)
+@frozen
 class Const(Node):
     value: object
 
 
-@dataclass(frozen=True)
+@frozen
 class Local(Node):
     name: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Global(Node):
     """A Python built-in, a name from the support code, or a routine. No Pest name can hide one."""
 
     name: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Unary(Node):
     op: Literal["-", "not"]
     operand: Expr
@@ -85,7 +89,7 @@ Operator: TypeAlias = Literal[
 ]
 
 
-@dataclass(frozen=True)
+@frozen
 class Binary(Node):
     """`++` joins lists into a new one; `++=` extends the left one, which nothing else may refer to."""
 
@@ -94,26 +98,26 @@ class Binary(Node):
     right: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Logic(Node):
     op: Literal["and", "or"]
     operands: tuple[Expr, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Choice(Node):
     condition: Expr
     then: Expr
     otherwise: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Length(Node):
     array: Expr
     twins: frozenset[str] = frozenset()  # other arrays known to be as long, where this stands
 
 
-@dataclass(frozen=True)
+@frozen
 class Element(Node):
     """`array[index]`, where a proof or an earlier check has put the index in range; or a slice."""
 
@@ -121,7 +125,7 @@ class Element(Node):
     index: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Build(Node):
     """The items of a `dict` are its keys and values in turn."""
 
@@ -129,19 +133,19 @@ class Build(Node):
     items: tuple[Expr, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Copy(Node):
     array: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Range(Node):
     start: Expr
     stop: Expr
     step: int = 1
 
 
-@dataclass(frozen=True)
+@frozen
 class Helper(Node):
     """A call of a `Global` that is no routine."""
 
@@ -150,7 +154,7 @@ class Helper(Node):
     fallible: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class Invoke(Node):
     routine: str
     args: tuple[Expr, ...]
@@ -158,7 +162,7 @@ class Invoke(Node):
     lends: tuple[int, ...] = ()  # the result may be the very list passed in one of these places
 
 
-@dataclass(frozen=True)
+@frozen
 class Steps(Node):
     """Statements, then a value."""
 
@@ -166,7 +170,7 @@ class Steps(Node):
     value: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Yield(Node):
     value: Expr
 
@@ -193,13 +197,13 @@ Expr: TypeAlias = (
 # Statements
 
 
-@dataclass(frozen=True)
+@frozen
 class Assign(Node):
     target: Local
     value: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Store(Node):
     """The value is evaluated before the index, as in Python."""
 
@@ -208,14 +212,14 @@ class Store(Node):
     value: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Grow(Node):
     how: Literal["append", "extend"]
     array: Local
     value: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Call(Node):
     """Runs a procedure, which returns the parameters that it assigns. Its arguments are atoms."""
 
@@ -224,46 +228,46 @@ class Call(Node):
     resized: tuple[Local, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Evaluate(Node):
     value: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Raise(Node):
     value: Expr
 
 
-@dataclass(frozen=True)
+@frozen
 class Return(Node):
     value: Expr
     owned: tuple[Local, ...] = ()  # lists in the value that nothing else may refer to
 
 
-@dataclass(frozen=True)
+@frozen
 class Break(Node):
     pass
 
 
-@dataclass(frozen=True)
+@frozen
 class Branch(Node):
     condition: Expr
     body: Block
 
 
-@dataclass(frozen=True)
+@frozen
 class If(Node):
     branches: tuple[Branch, ...]
     orelse: Block = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class While(Node):
     condition: Expr
     body: Block
 
 
-@dataclass(frozen=True)
+@frozen
 class For(Node):
     """Python's `for … else`. Only the body sees the targets, and only a `For` has a `Break`."""
 
@@ -278,7 +282,7 @@ Stmt: TypeAlias = Assign | Store | Grow | Call | Evaluate | Raise | Return | Bre
 Block: TypeAlias = tuple[Stmt, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Routine(Node):
     """One Python function."""
 

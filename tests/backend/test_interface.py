@@ -161,6 +161,14 @@ def test_help_shows_the_contract(module):
     assert "lookup" in module.__all__
 
 
+def test_an_inferred_precondition_is_shown_and_fails_on_the_procedure_s_line():
+    module = build("\nshare(total, people)\n{ total <- total / people }", every, infer=True)
+    error = failure_of(module.share, 6, 0)
+    assert (error.kind, error.line, error.values) == ("precondition", 2, {"people": 0})
+    assert ":? people /= 0" in str(error)
+    assert ":? people /= 0  # inferred" in module.share.__doc__
+
+
 @pytest.mark.parametrize("is_imported", [True, False])
 @pytest.mark.parametrize("protocol", [0, 2, pickle.HIGHEST_PROTOCOL])
 def test_results_and_errors_pickle(is_imported, protocol, monkeypatch):

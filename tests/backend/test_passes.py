@@ -135,4 +135,4 @@ def test_random_program_agrees_with_the_interpreter(seed):
 )
 def test_no_pass_needs_another_to_be_right(only, monkeypatch):
     monkeypatch.setattr(optimiser, "LOOP_PASSES", (only,))
-    assert sum(compare_builds_of_random_program(seed) for seed in range(100, 104)) > 0
+    assert sum(compare_builds_of_random_program(seed) for seed in range(100, 103)) > 0

@@ -71,6 +71,11 @@ def test_40_nested_loops(proved):
     assert build(f"p(A) {{ {text} }}", proved).p([4]).A == [5]
 
 
+def test_quantifiers_nested_as_deep_as_the_language_allows():
+    binders = "".join(f"forall-k{k} / 0 <= k{k} < 1 : " for k in range(190))
+    assert outcome(build(f"p(A) {{ assert {binders} A[k0] = 0 }}", optimise=False), "p", [1]) == "assert@1"
+
+
 def test_a_sum_of_2000_terms_and_300_branches():
     branches = " elif ".join(f"x = {k} then x <- {2 * k}" for k in range(300))
     module = build(f"p(x) {{ x <- {' + '.join(['x'] * 2000)} }} q(x) {{ if {branches} fi }}")

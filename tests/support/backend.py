@@ -6,6 +6,7 @@ from types import ModuleType
 
 from pestc.backend.module import compile_module, routines_for
 from pestc.backend.quoting import Quoter
+from pestc.infer.precondition import infer_preconditions
 from pestc.limits import generous_limits
 from pestc.reading import source_from_text
 from pestc.run.machine import Machine
@@ -23,16 +24,16 @@ def none(check):
     return False
 
 
-def _analysed(text, proved, path="subject.pest"):
+def _analysed(text, proved, path="subject.pest", infer=False):
     source = source_from_text(text, path)
-    program = analyse(source)
+    program = infer_preconditions(analyse(source)) if infer else analyse(source)
     erased = frozenset(c for c in checks_in(*program.definitions) if c.kind != "expect" and proved(c))
     return source, program, erased
 
 
 @generous_limits()
-def code_for(text, proved=none, optimise=True, path="subject.pest"):
-    source, program, erased = _analysed(text, proved, path)
+def code_for(text, proved=none, optimise=True, path="subject.pest", infer=False):
+    source, program, erased = _analysed(text, proved, path, infer)
     return compile_module(program, source, "subject", erased, optimise)
 
 
@@ -42,9 +43,9 @@ def routines_of(text, proved, optimise=True):
     return {routine.name: routine for routine in routines}
 
 
-def build(text, proved=none, optimise=True):
+def build(text, proved=none, optimise=True, infer=False):
     module = ModuleType("subject")
-    exec(code_for(text, proved, optimise), vars(module))
+    exec(code_for(text, proved, optimise, infer=infer), vars(module))
     return module
 
 

@@ -25,7 +25,7 @@ def _is_worth_inlining(routine: ir.Routine) -> bool:
     has_loop = holds(routine, ir.While, ir.For)  # beside which a call is cheap
     returns_early = len(every(ir.Return, routine)) > 1
     is_recursive = routine.name in invoked(routine)
-    size = sum(map(len, routine.descendants.values()))
+    size = sum(map(len, routine.descendants().values()))
     return size <= _LARGEST and not (has_loop or returns_early or is_recursive or can_fail(routine))
 
 
