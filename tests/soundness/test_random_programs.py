@@ -1,0 +1,34 @@
+"""The erasure promise on random programs. tools/fuzz_erasure.py is the long form."""
+
+from collections import Counter
+from random import Random
+
+from hypothesis import HealthCheck, given, note, settings
+
+from pestc.reading import source_from_text
+from pestc.sema.analyse import analyse
+from pestc.syntax import tree as t
+from pestc.syntax.walk import walk
+from tests.support.erasure_promise import check_promises
+from tests.support.random_cases import cases, random_case
+
+
+@settings(max_examples=25, derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck)
+@given(cases())
+def test_the_promises_hold(case):
+    note(case.text)
+    check_promises(case)
+
+
+def test_much_is_erased_and_some_checks_really_fail():
+    total = sum((check_promises(random_case(Random(seed))) for seed in range(25)), Counter())
+    assert total["erased"] > total["checks"] / 2
+    assert total["returned"] > total["runs"] / 3
+    assert total["failing"] >= 10
+    assert total["hints"] >= 10
+
+
+def test_the_programs_use_the_whole_language():
+    programs = [analyse(source_from_text(random_case(Random(n)).text, "subject.pest")) for n in range(60)]
+    used = {type(node) for program in programs for node in walk(*program.definitions)}
+    assert set(t.Expr.__args__ + t.Stmt.__args__) - used == {t.AtLoop, t.Skip}

@@ -1,0 +1,157 @@
+"""Holds the whole compiler to its promises on one program, with the plain interpreter as the judge."""
+
+from collections import Counter
+from contextlib import ExitStack, contextmanager
+from types import ModuleType
+from unittest.mock import patch
+
+from pestc import pipeline
+from pestc.limits import generous_limits
+from pestc.options import Options
+from pestc.reading import source_from_text
+from pestc.refute.search import Refuter
+from pestc.sema.analyse import analyse
+from pestc.syntax import tree as t
+from pestc.syntax.printer import show
+from pestc.syntax.walk import checks_in, loops_in
+from pestc.verdict import Verdict
+from tests.support.backend import outcome
+from tests.support.interpreter import Failed, Interpreter, TooLong
+
+HASTY = Options(timeout=0.3, effort=0.01, cache=False)
+
+
+@contextmanager
+def only_proving(guesses=None):
+    """No search for counterexamples: it would hide a false proof by getting to the check first."""
+
+    def offer_guesses(bench):
+        offered = {
+            loop.number: guesses[bench.procedure.name, loop.number] for loop in loops_in(bench.procedure)
+        }
+        bench.keep({loop: invariants for loop, (invariants, _) in offered.items()})
+        for loop, (_, variants) in offered.items():
+            bench.rank(loop, variants)
+
+    with ExitStack() as patches:
+        for search in ("by_running", "by_unrolling"):
+            patches.enter_context(patch.object(Refuter, search, lambda *_, **__: {}))
+        patches.enter_context(patch("pestc.verify.explanation.explain", lambda *_: Verdict("unproved")))
+        if guesses is not None:
+            patches.enter_context(patch("pestc.infer.loops.search.search", offer_guesses))
+        yield
+
+
+def verdict_of(verified, check):
+    return verified.outcomes[check.owner].verdicts[check.number]
+
+
+def interpreted(interpreter, name, args):
+    """The result, the failure, or None for a run that is too long."""
+    try:
+        return interpreter.run(name, args)
+    except Failed as failure:
+        return failure
+    except TooLong:
+        return None
+
+
+@generous_limits()
+def check_promises(case, options=HASTY):
+    """Raises `AssertionError` at the first broken promise. Returns counts of what was tried."""
+    source = source_from_text(case.text, "subject.pest")
+    with only_proving(case.guesses):
+        verified = pipeline.verify(source, options._replace(infer=case.infer, solvers=case.solvers))
+    interpreter = Interpreter(verified.program)
+    runs = [
+        (name, args, interpreted(interpreter, name, args))
+        for name in case.inputs
+        for args in case.inputs[name]
+    ]
+    runs = [run for run in runs if run[2] is not None]
+    failures = [found for _, _, found in runs if isinstance(found, Failed) and found.check]
+    for failure in failures:
+        status = verdict_of(verified, failure.check).status
+        assert status != "proved", f"the {failure.kind} at {failure.check.span} is proved, and fails"
+    _check_vacuity(verified, interpreter, runs)
+    _check_inferred_preconditions(verified, runs)
+    _check_builds(verified, runs)
+    checks = [check for check in checks_in(*verified.program.definitions) if check.kind != "expect"]
+    return Counter(
+        programs=1,
+        checks=len(checks),
+        erased=sum(verdict_of(verified, check).status == "proved" for check in checks),
+        failing=len({failure.check for failure in failures if failure.kind != "expect"}),
+        runs=len(runs),
+        returned=sum(not isinstance(found, Failed) for _, _, found in runs),
+        hints=_check_hints(verified, interpreter),
+    )
+
+
+def _check_vacuity(verified, interpreter, runs):
+    reached = {node.span for node, _ in interpreter.seen}
+    for name, found in verified.outcomes.items():
+        for diagnostic in found.diagnostics:
+            if diagnostic.code == "unreachable":
+                assert diagnostic.span not in reached, f"{diagnostic.span} is called unreachable"
+            elif diagnostic.code == "impossible-precondition":
+                returning = [run for run in runs if run[0] == name and not isinstance(run[2], Failed)]
+                assert not returning, f"{returning[0]} meets an impossible precondition"
+
+
+def _check_inferred_preconditions(verified, runs):
+    if any(procedure.requires_inferred for procedure in verified.program.procedures.values()):
+        as_written = Interpreter(analyse(verified.report.source))
+        for name, args, found in runs:
+            if isinstance(found, Failed):
+                unhindered = interpreted(as_written, name, args)
+                assert isinstance(unhindered, Failed | None), f"inference rejects {name}{args}, which is fine"
+
+
+def _check_hints(verified, interpreter):
+    """A hint may read out of range, and then says nothing that a run could contradict."""
+    for head in list(interpreter.heads):
+        hints = verified.outcomes[head.procedure].hints.get(head.loop)
+        for invariant in hints.invariants if hints else ():
+            holds = interpreter.evaluate(invariant, head.state)
+            assert holds is not False, f"the inferred invariant {show(invariant)} is false in {head}"
+        if hints and hints.variant and head.round_start:
+            old, new = [
+                [interpreter.evaluate(part, state) for part in hints.variant]
+                for state in (head.round_start, head.state)
+            ]
+            falls = (before > 0 and after < before for before, after in zip(old, new, strict=True))
+            assert None in old + new or (new < old and any(falls)), f"a variant goes from {old} to {new}"
+    return sum(
+        len(h.invariants) + bool(h.variant) for o in verified.outcomes.values() for h in o.hints.values()
+    )
+
+
+def _check_builds(verified, runs):
+    if any(d.severity == "error" for found in verified.outcomes.values() for d in found.diagnostics):
+        return
+    program = verified.program
+    builds = {
+        "with all checks": pipeline.generate(verified, "subject", erase=False),
+        "erased": pipeline.generate(verified, "subject"),
+    }
+    for title, code in builds.items():
+        module = ModuleType("subject")
+        exec(code, vars(module))
+        for name, args, found in runs:
+            if isinstance(found, Failed):
+                expected = f"{found.kind}@{found.line}"
+            else:
+                expected = (
+                    _for_python(found)
+                    if isinstance(program[name], t.Function)
+                    else tuple(map(_for_python, found))
+                )
+            actual = outcome(module, name, *map(_for_python, args))
+            assert actual == expected, f"{title}, {name}{args} gives {actual} and not {expected}"
+            if not isinstance(found, Failed):
+                assert getattr(module, name).unchecked(*map(_for_python, args)) == expected
+
+
+def _for_python(value):
+    return list(value) if isinstance(value, tuple) else value

@@ -1,0 +1,171 @@
+"""Fills a draft's gaps with annotations mined from its runs.
+
+Most hold on every run. The others are traps: they hold on the first runs only, or deny one state
+that a run has really been in, so that they are proved just when the verifier has lost that state.
+"""
+
+from collections import defaultdict
+from contextlib import suppress
+from functools import reduce
+from random import Random
+from typing import NamedTuple
+
+from hypothesis import strategies as st
+
+from pestc.options import SOLVERS
+from pestc.reading import source_from_text
+from pestc.sema.analyse import analyse
+from pestc.syntax import tree as t
+from pestc.syntax.printer import show
+from pestc.syntax.walk import type_of
+from tests.support.interpreter import OPERATORS, Failed, Interpreter, TooLong
+from tests.support.random_drafts import Draft, Gap
+from tests.support.random_expressions import ARRAY, BOOL, INT, Expressions, compare, shifted
+
+INPUTS, STATES_MINED, GUESSES = 12, 10, 3
+
+
+class Case(NamedTuple):
+    text: str
+    inputs: dict[str, list[tuple]]  # by definition
+    infer: bool = True
+    solvers: tuple[str, ...] = SOLVERS
+    # What stands in for the search for invariants and variants, by procedure and loop; many are false.
+    guesses: dict[tuple[str, int], tuple[list[t.Expr], list[tuple[t.Expr, ...]]]] | None = None
+
+
+def cases():
+    return st.randoms(use_true_random=False).map(random_case)
+
+
+def random_case(rng):
+    draft = Draft(rng)
+    mode = draft.pick(*["written"] * 12, *["guessed"] * 12, "searched")
+    # The other solvers take long to give up on what is false.
+    solvers = draft.pick(*[("yices",)] * 28, SOLVERS, ("z3",), ("yices", "cvc5"))
+    # Only the draft is worth shrinking, and mining makes more choices than Hypothesis will record.
+    rng = Random(rng.getrandbits(32))
+    blank = [f"{line.marker} true" if isinstance(line, Gap) else line for line in draft.lines]
+    interpreter = Interpreter(analyse(source_from_text("\n".join(blank), "draft.pest")))
+    inputs = {d.name: random_inputs(d, rng, INPUTS) for d in interpreter.program.definitions}
+    states = _states_by_line(interpreter, inputs)
+    lines, guesses = [], {}
+    for number, line in enumerate(draft.lines, 1):
+        if not isinstance(line, Gap):
+            lines.append(line)
+            continue
+        miner = Miner(rng, line, states[number], interpreter)
+        count = 1 if line.marker == "assert" else miner.pick(0, 0, 1, 1, 1, 2)
+        lines += [f"{line.marker} {show(miner.annotation())}" for _ in range(count)]
+        if line.loop and mode == "guessed":
+            guesses[line.loop] = miner.guesses()
+    text = "\n".join(filter(None, lines)) + "\n"
+    # With a line for each word, a failure's line tells which operation it was.
+    text = text.replace(" ", "\n") if rng.random() < 0.2 else text
+    return Case(text, inputs, mode != "written", solvers, None if mode == "searched" else guesses)
+
+
+def random_inputs(definition, rng, count):
+    def arguments():
+        low, high, common = (
+            *rng.choice([(0, 2), (-2, 4), (-7, 7), (1, 5)]),
+            rng.choice([0, 1, 2, 2, 3, 3, 4, 5]),
+        )
+        for param in definition.params:
+            if param.type is ARRAY:
+                size = common if rng.random() < 0.7 else rng.randrange(5)
+                cells = [rng.randint(low, high) for _ in range(size)]
+                yield tuple(sorted(cells) if rng.random() < 0.3 else cells)
+            else:
+                yield rng.randint(low, high) if param.type is INT else rng.random() < 0.5
+
+    return list(dict.fromkeys(tuple(arguments()) for _ in range(count)))
+
+
+def _states_by_line(interpreter, inputs):
+    for name, its_inputs in inputs.items():
+        for args in its_inputs:
+            with suppress(Failed, TooLong):
+                interpreter.run(name, args)
+    states = defaultdict(list)
+    for node, state in interpreter.seen:
+        states[node.span.line].append(state)
+    return states
+
+
+def literal(value):
+    if isinstance(value, tuple):
+        return t.ArrayLiteral(tuple(map(t.Int, value)))
+    return t.Bool(value) if isinstance(value, bool) else t.Int(value)
+
+
+class Miner(Expressions):
+    def __init__(self, rng, gap, states, interpreter):
+        super().__init__(rng)
+        self.functions, self._gap, self._scope = gap.functions, gap, gap.scope
+        self._states = rng.sample(states, min(len(states), STATES_MINED))
+        self._first_states, self._evaluate = states[:1], interpreter.evaluate
+
+    def annotation(self):
+        if self._states and self.chance(12):
+            return self._denial(self.pick(*self._states))
+        return self._fact(self._states[:2] if self.chance(10) else self._states)
+
+    def guesses(self):
+        """Invariants, half of them known to hold on arrival only, and variants."""
+        variables = [atom for atom in self._scope.atoms if isinstance(atom, t.Var)]
+        arrivals = [t.AtLoop(v.name, self._gap.loop[1], v.type) for v in variables]
+        pairs = list(zip(variables, arrivals, strict=True))
+        steady = [compare(v, self.pick("=", "<=", ">=") if v.type is INT else "=", old) for v, old in pairs]
+        self._scope = self._scope.plus(atoms=arrivals)
+        facts = [self._fact(self.pick(self._states, self._first_states)) for _ in range(GUESSES)]
+        numbers = [self.of(INT, self._gap.scope, 0) for _ in range(3)]
+        index = variables[-1]
+        ranks = [shifted(index, 1), *[t.Arith("-", number, index) for number in numbers]]
+        return steady + facts, [(numbers[0], ranks[1]), *[(rank,) for rank in ranks]]
+
+    def _fact(self, states):
+        for _ in range(8):
+            fact = self._candidate(states)
+            values = {self._evaluate(fact, state) for state in states}
+            if values <= {True}:
+                return fact
+            if values == {False}:
+                return t.Not(fact)
+        return t.Bool(True)
+
+    def _candidate(self, states):
+        scope = self._scope
+        frames = [compare(t.Var(a.name, a.type), "=", a) for a in scope.atoms if isinstance(a, t.Pre)]
+        frames = [frame for frame in frames if frame.operands[0] in scope.atoms]
+        return self.pick(
+            *[lambda: self.pick(*scope.hunches[-3:])] * (4 if scope.hunches else 0),
+            *[lambda: self.pick(*frames)] * bool(frames),
+            *[lambda: self._comparison(states)] * 3,
+            *[lambda: self.of(BOOL, scope, self.pick(1, 2))] * 2,
+        )
+
+    def _comparison(self, states):
+        left, right = self.of(INT, self._scope, self.pick(0, 1)), self.of(INT, self._scope, 0)
+        pairs = [(self._evaluate(left, state), self._evaluate(right, state)) for state in states]
+        pairs = [pair for pair in pairs if None not in pair]
+        holding = (op for op in ("=", "<", ">", "<=", ">=") if all(OPERATORS[op](*pair) for pair in pairs))
+        return compare(left, next(holding, "/="), right)
+
+    def _denial(self, state):
+        extra = [self.of(self.pick(INT, INT, BOOL, ARRAY), self._scope, 1) for _ in range(self.pick(0, 1))]
+        # A value on entry that is still there adds nothing but size.
+        unchanged = [
+            t.Pre(v.name)
+            for v in self._scope.atoms
+            if isinstance(v, t.Var) and state.get(t.Pre(v.name)) == state[v]
+        ]
+        pins = []
+        for expr in dict.fromkeys([*[atom for atom in self._scope.atoms if atom not in unchanged], *extra]):
+            value = self._evaluate(expr, state)
+            if type_of(expr) is ARRAY and value is not None and len(value) < 6 and self.chance(70):
+                pins.append(compare(t.Length(expr), "=", t.Int(len(value))))
+                pins += [compare(t.Index(expr, t.Int(n)), "=", t.Int(item)) for n, item in enumerate(value)]
+            elif value is not None:
+                pins.append(compare(expr, "=", literal(value)))
+        return t.Not(reduce(lambda left, right: t.Logic("&&", left, right), pins))

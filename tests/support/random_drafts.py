@@ -1,0 +1,274 @@
+"""Random programs over the whole language, with a gap wherever an annotation may go."""
+
+from typing import NamedTuple
+
+from pestc.syntax import tree as t
+from pestc.syntax.printer import show
+from tests.support.random_expressions import (
+    ARRAY,
+    BOOL,
+    INT,
+    ONE,
+    ZERO,
+    Expressions,
+    Scope,
+    Signature,
+    compare,
+    shifted,
+)
+
+# Few, so that they are reused; some mean something to Python, to the verifier or to Pest itself.
+NAMES = ("x", "y", "n", "i", "k", "A", "B", "result", "len", "range", "lambda", "variant", "sum", "é")
+
+
+class Gap(NamedTuple):
+    marker: str
+    scope: Scope
+    functions: tuple[Signature, ...]
+    loop: tuple[str, int] | None = None  # its procedure and number
+
+
+class Draft(Expressions):
+    """`lines` holds text and gaps."""
+
+    def __init__(self, rng):
+        super().__init__(rng)
+        self.lines, self.procedures = [], []
+        self._name, self._loops, self._assigned, self._live, self._on_entry = "", 0, set(), [], []
+        for name in ("f", "list")[: self.pick(0, 0, 0, 0, 1, 1, 2)]:
+            self._function(name)
+        if self.chance(25):
+            self._procedure("x", depth=1, size=1)
+        self._procedure("main", depth=2, size=self.pick(1, 1, 2, 2))
+
+    def _declare(self, kind):
+        unused = [name for name in NAMES if name not in self._live] or [f"v{len(self._live)}"]
+        self._live.append(self.pick(*unused))
+        return t.Var(self._live[-1], kind)
+
+    def _gap(self, marker, scope, loop=None):
+        self.lines.append(Gap(marker, scope.plus(atoms=self._on_entry), tuple(self.functions), loop))
+
+    def _heading(self, words, types):
+        self._live = []
+        params = tuple(map(self._declare, types))
+        self._on_entry = [t.Pre(param.name, param.type) for param in params]
+        self.lines.append(f"{words}({', '.join(f'{p.name}: {p.type.value}' for p in params)})")
+        scope = Scope(params, targets=params)
+        for _ in range(self.pick(0, 0, 1, 1, 2)):
+            clause, scope = self._precondition(scope)
+            self.lines.append(f":? {show(clause)}")
+        return params, scope
+
+    def _precondition(self, scope):
+        if self.chance(50):
+            return self.guard(scope, 1)
+        if not scope.of_type(ARRAY) or self.chance(30):
+            return compare(self.pick(*scope.of_type(INT)), ">=", ZERO), scope
+        array = self.pick(*scope.of_type(ARRAY))
+        ends = [t.Index(array, ZERO), t.Index(array, shifted(t.Length(array), -1))]
+        return compare(t.Length(array), ">", ZERO), scope.plus(cells=ends)
+
+    def _function(self, name):
+        kind = self.pick(INT, INT, BOOL, ARRAY)
+        params, scope = self._heading(f"function {name}", self.pick([INT], [INT, ARRAY], [INT, INT]))
+        is_recursive = self.chance(55)
+        body = self._recursion(Signature(name, params, kind), scope) if is_recursive else None
+        body = body or self.of(kind, scope, 2)
+        self._gap(":!", scope.without("result").plus(atoms=[t.Var("result", kind)] * 3))
+        if is_recursive or self.chance(10):
+            self.lines.append(f":# {show(self.pick(*[params[0]] * 8, lambda: self.of(INT, scope, 1)))}")
+        self.lines.append(f"{{ {show(body)} }}")
+        self.functions.append(Signature(name, params, kind))
+
+    def _recursion(self, function, scope):
+        counter, *others = function.params
+        is_over = compare(counter, self.pick("<=", "<=", "<=", "=", "<"), ZERO)
+        inner = scope
+        for array in scope.of_type(ARRAY):
+            is_over = t.Logic("||", is_over, compare(counter, ">", t.Length(array)))
+            inner = scope.plus(cells=[t.Index(array, shifted(counter, -1))])
+        lower = self.pick(*[shifted(counter, -1)] * 6, t.Divide("/", counter, t.Int(2)), counter)
+        rest = [self.pick(other, lambda other=other: self.of(other.type, inner, 1)) for other in others]
+        again = t.Apply(function.name, (lower, *rest), function.type)
+        step = self.of(function.type, inner, 1)
+        if function.type is BOOL:
+            step = t.Logic(self.pick("&&", "||", "<=>"), *self.pick((step, again), (again, step)))
+        else:
+            step = t.Arith("+", step, again) if function.type is INT else t.Concat(again, step)
+        return t.Conditional(is_over, self.of(function.type, scope, 0), self.pick(step, step, step, again))
+
+    def _procedure(self, name, depth, size):
+        self._name, self._loops, self._assigned = name, 0, set()
+        types = self.pick(
+            [ARRAY, INT], [ARRAY, INT, INT], [ARRAY, ARRAY, INT], [INT, INT], [ARRAY, INT, BOOL]
+        )
+        params, scope = self._heading(name, types)
+        place = len(self.lines)
+        self.lines.append("{")
+        final = self._block(scope, depth, size)
+        self.lines.append("}")
+        self._gap(":!", final)
+        self.lines.insert(place, self.lines.pop())
+        self.procedures.append(Signature(name, params, assigned=frozenset(self._assigned)))
+
+    def _block(self, scope, depth, size=None):
+        """Returns the scope at its end, less its locals."""
+        outer = len(self._live)
+        for _ in range(size or self.pick(1, 1, 1, 2)):
+            scope = self._statement(scope, depth)
+            if self.chance(35):
+                self._gap("assert", scope)
+        return self._leave(scope, outer)
+
+    def _leave(self, scope, outer):
+        for name in self._live[outer:]:
+            scope = scope.without(name)
+        del self._live[outer:]
+        return scope
+
+    def _statement(self, scope, depth):
+        kinds = [self._assign, self._assign, self._local, self._store, self._store, self._other]
+        kinds += [self._call] * 4 if self.procedures else []
+        if depth > 0 and self.chance(50 if depth > 1 else 25):
+            return self.pick(*[lambda k=k: k(scope, depth - 1) for k in self._compounds(scope)])
+        return self.rng.choice(kinds)(scope)
+
+    def _compounds(self, scope):
+        can_map = any(target.type is ARRAY for target in scope.targets)
+        return [self._if, self._for, self._while] * 2 + [self._map] * can_map
+
+    def _target(self, scope, *kinds):
+        fitting = [target for target in scope.targets if target.type in kinds]
+        target = self.pick(*fitting or [None])
+        self._assigned.add(target)
+        return target
+
+    def _assign(self, scope):
+        target = self._target(scope, INT, ARRAY, BOOL)
+        if target is None:
+            return self._local(scope)
+        value = self.of(target.type, scope, self.pick(0, 1, 1, 2))
+        if target.type is not BOOL and self.chance(40):
+            value = t.Arith("+", target, value) if target.type is INT else t.Concat(target, value)
+        self.lines.append(f"{target.name} <- {show(value)}")
+        return scope.plus(hunches=[compare(target, "=", value)])
+
+    def _local(self, scope):
+        local = self._declare(self.pick(INT, INT, ARRAY, ARRAY, BOOL))
+        value = self.of(local.type, scope, self.pick(0, 1, 2))
+        self.lines.append(f"local {local.name} <- {show(value)}")
+        return scope.plus(atoms=[local], targets=[local], hunches=[compare(local, "=", value)])
+
+    def _store(self, scope):
+        array = self._target(scope, ARRAY)
+        if array is None:
+            return self._assign(scope)
+        cell, value = t.Index(array, self.cell(scope).index), self.of(INT, scope, self.pick(0, 1))
+        update = t.Update(array, cell.index, value)
+        self.lines.append(
+            self.pick(*[f"{show(cell)} <- {show(value)}"] * 3, f"{array.name} <- {show(update)}")
+        )
+        return scope.plus(cells=[cell], hunches=[compare(cell, "=", value)])
+
+    def _other(self, scope):
+        arrays = [array for array in scope.of_type(ARRAY) if isinstance(array, t.Var)]
+        if arrays and self.chance(60):
+            return self._find(scope, self.pick(*arrays))
+        condition, scope = self.guard(scope, 1)
+        self.lines.append(f"expect {show(condition)}")
+        return scope
+
+    def _over(self, array, scope):
+        index = self._declare(INT)
+        return index, scope.plus(atoms=[index], cells=[t.Index(array, index)] * 2)
+
+    def _find(self, scope, array):
+        index, inner = self._over(array, scope)
+        search = f"find {show(self.of(BOOL, inner, self.pick(0, 1)))} in {array.name}[..{index.name}..]"
+        self._live.pop()
+        if target := self.chance(50) and self._target(scope, INT):
+            self.lines.append(f"{target.name} <- {search}")
+        else:
+            target = self._declare(INT)
+            self.lines.append(f"local {target.name} <- {search}")
+            scope = scope.plus(atoms=[target], targets=[target])
+        return scope.plus(hunches=[compare(t.Int(-1), "<=", target, "<", t.Length(array))])
+
+    def _call(self, scope):
+        callee, args = self.pick(*self.procedures), []
+        for param in callee.params:
+            unused = scope._replace(targets=tuple(v for v in scope.targets if v not in args))
+            arg = self._target(unused, param.type) if param in callee.assigned else None
+            if arg is None and param in callee.assigned:
+                return self._local(scope)
+            args.append(arg)
+        for place, param in enumerate(callee.params):
+            while args[place] is None or (isinstance(args[place], t.Var) and args.count(args[place]) > 1):
+                if param in callee.assigned:
+                    break
+                args[place] = self.of(param.type, scope, int(args[place] is not None))
+        self.lines.append(f"call {callee.name}({', '.join(map(show, args))})")
+        return scope
+
+    def _if(self, scope, depth):
+        hunches = []
+        for word in ("if", "elif")[: self.pick(1, 1, 1, 2)]:
+            test, inner = self.guard(scope, self.pick(0, 1))
+            self.lines.append(f"{word} {show(test)} then")
+            hunches += self._block(inner, depth).hunches[-1:]
+        if self.chance(50):
+            self.lines.append("else")
+            self._block(scope.plus(hunches=[t.Not(test)]), depth)
+        self.lines.append("fi")
+        return scope.plus(hunches=hunches)
+
+    def _invariants(self, scope):
+        self._gap(":?!", scope, (self._name, self._loops))
+        self._loops += 1
+
+    def _for(self, scope, depth):
+        index = self._declare(INT)
+        low, high, inner = self.range_for(index.name, scope)
+        self.lines.append(f"for {index.name} from {show(low)} to {show(high)}")
+        bounds = [compare(low, "<=", index), compare(index, "<=", high)]
+        self._invariants(scope.plus(atoms=[index], hunches=bounds))
+        self.lines.append("do")
+        self._block(inner.plus(hunches=[compare(index, "<", high)]), depth)
+        self.lines.append("od")
+        self._live.pop()
+        return scope
+
+    def _while(self, scope, depth):
+        index = self._declare(INT)
+        low, high, inner = self.range_for(index.name, scope)
+        start, guard, step, variant = self.pick(
+            *[(low, compare(index, "<", high), 1, t.Arith("-", high, index))] * 3,
+            (shifted(high, -1), compare(index, ">=", low), -1, shifted(index, self.pick(1, 1, 2, 0))),
+            (low, compare(index, "<", high), 2, t.Arith("-", high, index)),
+        )
+        if self.chance(25):
+            guard = t.Logic("&&", guard, self.of(BOOL, inner, self.pick(0, 1)))
+        self.lines += [f"local {index.name} <- {show(start)}", f"while {show(guard)}"]
+        scope = scope.plus(atoms=[index], hunches=[compare(index, ">=" if step > 0 else "<=", start)] * 2)
+        self._invariants(scope)
+        odd = self.of(INT, inner, 1)
+        self.lines += [self.pick(*[f":# {show(variant)}"] * 4, "", "", ":# *", f":# {show(odd)}"), "do"]
+        self._block(inner.plus(targets=[index] * self.chance(10)), depth)
+        self.lines += [f"{index.name} <- {show(shifted(index, step))}", "od"]
+        return scope.plus(targets=[index], hunches=[t.Not(guard)])
+
+    def _map(self, scope, depth):
+        array, outer = self._target(scope, ARRAY), len(self._live)
+        index, inner = self._over(array, scope.without(array.name)._replace(targets=()))
+        cell = t.Index(array, index)
+        inner = inner._replace(cells=inner.cells[:-2]).plus(atoms=[cell, cell, t.Length(array)])
+        self.lines.append("map")
+        for _ in range(self.pick(0, 0, 1, 2)):
+            inner = self._statement(inner, depth)
+        value = self.of(INT, inner, self.pick(1, 2))
+        store = f"{show(cell)} <- {show(value)}"
+        self.lines.append(self.pick(store, lambda: f"if {show(self.of(BOOL, inner, 0))} then {store} fi"))
+        self.lines.append(f"in {array.name}[..{index.name}..]")
+        del self._live[outer:]
+        return scope.plus(hunches=[compare(t.Length(array), ">=", ONE)] * self.chance(20))
