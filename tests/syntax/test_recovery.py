@@ -66,6 +66,8 @@ STATEMENTS = [
     ("x <- n – 1", "–", "write `-`"),
     ("x <- n\u200b + 1", "\u200b", "U+200B zero width space"),
     ("x <- b ? 1 : 2", "?", "`if c then a else b fi`"),
+    ("A <- {1, 2}", "{1, 2}", "`[1, 2, 3]`"),
+    ("x <- 1 if b else 2", "else", "`if c then a else b fi`"),
     ("A <- A[1:2]", ":", "`[A[k] for k from low to high]`"),
     ("x <- if b then 1 fi", "fi", "`else`"),
     ("x <- 1 +\nn <- 2", "", "an expression after `+`"),
@@ -79,6 +81,7 @@ STATEMENTS = [
 ]
 DEFINITIONS = [
     ("procedure f(x) { skip }", "procedure", "starts with its name"),
+    ("int f(x) { skip }", "int", "starts with its name"),
     ("f(int x) { skip }", "int", "`x: int`"),
     ("f(x: float) { skip }", "float", "`int`, `bool` and `int[]`"),
     ("f(x): int { skip }", ":", "results come back in parameters"),

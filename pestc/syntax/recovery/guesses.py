@@ -7,7 +7,7 @@ from pestc.syntax.recovery.recogniser import END
 from pestc.syntax.recovery.scene import CLOSERS, HORIZON, Repair, Scene, quoted
 from pestc.syntax.recovery.words import misspelt_keywords, reserved_words
 
-_CONVINCING = 3  # tokens that must parse after a guess
+_CONVINCING = 2  # tokens that must parse after a guess, as must the rest of their line
 _SEPARATORS = ("then", "do", "{", ",", "on", "with", "<-", "(")
 _MARKERS = {
     ":!": "each precondition starts with `:?`, and each postcondition with `:!`",

@@ -40,7 +40,11 @@ def _foreign_statement(scene: Scene, start: int) -> Iterator[Repair]:
     word = scene[start].text
     is_assigned = scene[start + 1].standard in ("=", ":=")
     if word in _FOREIGN_STATEMENTS and not is_assigned:
-        yield scene.refuse(start, start + 1, f"Pest has no `{word}`", _FOREIGN_STATEMENTS[word])
+        repair = scene.refuse(start, start + 1, f"Pest has no `{word}`", _FOREIGN_STATEMENTS[word])
+        stop = scene.end_of_line(start)
+        if not {"fi", "od", "else", "{", "}"}.intersection(scene.types(start, stop - start)):
+            yield repair._replace(start=start, stop=stop, tokens=[], certain=word != "repeat")
+        yield repair
     close = scene.matching(start + 1) if scene[start + 1].type == "(" else None
     if close is None or scene.starts_definition(start):
         return

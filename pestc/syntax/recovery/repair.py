@@ -128,7 +128,8 @@ def _skip(scene: Scene, start: int) -> tuple[int, Stack | None]:
         is_landmark = scene.starts_line(position) or scene[position].type in _LANDMARKS
         if is_landmark and position < scene.at + HORIZON:
             ahead = scene.types(position, _CONVINCING)
-            ahead = ahead[: ahead.index("}") + 1] if "}" in ahead else ahead
+            if "}" in ahead and scene.starts_definition(position + ahead.index("}") + 1):
+                ahead = ahead[: ahead.index("}") + 1]
             for stack in stacks:
                 if stack.accepts(*ahead):
                     return position, stack

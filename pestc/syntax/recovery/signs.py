@@ -28,6 +28,7 @@ def sign_mistakes(scene: Scene) -> Iterator[Repair]:
     yield from _respellings(scene)
     yield from _merged_tokens(scene)
     yield from _missing_operators(scene)
+    yield from _foreign_forms(scene)
     yield from _quantifiers(scene)
     if scene.token.type == "STRAY":
         yield from _strays(scene)
@@ -119,11 +120,26 @@ def _missing_operators(scene: Scene) -> Iterator[Repair]:
             advice = f"for a product, write `{number} * {text}`; a name starts with a letter"
             headline = f"`{number}{text}` is neither a number nor a name"
             yield scene.rewrite(name - 1, name + 1, "0", headline, advice, exact=False)
+
+
+def _foreign_forms(scene: Scene) -> Iterator[Repair]:
+    at, token = scene.at, scene.token
     innermost = [scene[position].type for position in scene.open_constructs()[:1]]
     if token.type in (":", "..") and innermost == ["["]:
         yield scene.refuse(
             at, at + 1, f"{quoted(token)} makes no slice", "write `[A[k] for k from low to high]`"
         )
+    if token.type == "{" and scene.stack.accepts("NUMBER") and (close := scene.matching(at)):
+        inside = scene.tokens[at + 1 : close]
+        repair = scene.refuse(at, close + 1, "`{ ... }` makes no array", "write `[1, 2, 3]`")
+        brackets = scene.spelled("[ ]", token.span)
+        yield repair._replace(start=at, stop=close + 1, tokens=[brackets[0], *inside, brackets[1]])
+    if (
+        token.type == "else"
+        and scene.stack.accepts("then")
+        and not scene.starts_line(scene.open_constructs()[0])
+    ):
+        yield scene.refuse(at, at + 1, "expected `then`, found `else`", "write `if c then a else b fi`")
     if token.type == "in" and scene.stack.accepts("RELATION") and scene[at + 2].type != "[":
         advice = "to test membership, write `exists-k / 0 <= k < |A| : A[k] = x`"
         yield scene.rewrite(at, at + 1, "=", "`in` is not an operator", advice, exact=False)

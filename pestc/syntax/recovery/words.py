@@ -13,7 +13,8 @@ from pestc.syntax.recovery.scene import Repair, Scene
 RESERVED = "reserved-word"
 TYPE_WORDS = ("int", "bool", "boolean", "long", "integer")
 _PEST_WORDS = {
-    **dict.fromkeys(("var", "let", "const", "val", "auto", *TYPE_WORDS), ("local",)),
+    **dict.fromkeys(("var", "let", "const", "val", "auto"), ("local",)),
+    **dict.fromkeys(TYPE_WORDS, ("local", "")),
     **dict.fromkeys(("end", "done", "endif", "endwhile", "endfor", "wend"), ("od", "fi")),
     **dict.fromkeys(("elseif", "elsif"), ("elif",)),
     **dict.fromkeys(("requires", "require", "pre"), (":?",)),
@@ -51,6 +52,8 @@ def _foreign_words(scene: Scene) -> Iterator[Repair]:
         elif word.text == "int" and scene.types(stop, 2) == ["[", "]"]:
             stop += 2
         for meant in _PEST_WORDS.get(word.text.lower(), ()):
+            if not meant and position != min(scene.stacks):
+                continue
             advice = f"write `{meant}`" if meant else "a procedure starts with its name: `name(a, b) { ... }`"
             if meant == "local":
                 advice = f"write `local {scene[stop].text} <- ...`; the type is inferred"
