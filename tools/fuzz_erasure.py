@@ -49,6 +49,7 @@ def main() -> int:
     parser.add_argument("--log", type=Path, default=Path("erasure.jsonl"))
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--seconds", type=float, default=2, help="of CPU, before a program is abandoned")
+    parser.add_argument("--fail-fast", action="store_true", help="stops at the first fault")
     parser.add_argument("--show", type=int, metavar="SEED", help="prints one program and its result")
     options = parser.parse_args()
     signal.signal(signal.SIGVTALRM, _give_up)
@@ -66,6 +67,8 @@ def main() -> int:
             print(json.dumps(results[-1]), file=log)
             total.update(results[-1]["counts"])
             seed += 1
+            if options.fail_fast and total["faults"]:
+                break
     for result in results:
         if "fault" in result:
             print(f"seed {result['seed']}: {result['fault']}")

@@ -136,8 +136,9 @@ class Miner(Expressions):
 
     def _candidate(self, states):
         scope = self._scope
-        frames = [compare(t.Var(a.name, a.type), "=", a) for a in scope.atoms if isinstance(a, t.Pre)]
-        frames = [frame for frame in frames if frame.operands[0] in scope.atoms]
+        olds = [atom for atom in scope.atoms if isinstance(atom, t.Pre)]
+        pairs = [(t.Var(old.name, old.type), old) for old in olds]
+        frames = [compare(new, "=", old) for new, old in pairs if new in scope.of_type(old.type)]
         return self.pick(
             *[lambda: self.pick(*scope.hunches[-3:])] * (4 if scope.hunches else 0),
             *[lambda: self.pick(*frames)] * bool(frames),

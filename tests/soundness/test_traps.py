@@ -1,0 +1,28 @@
+"""Programs that tempt a verifier into a false proof. Each names runs that fail, as `# fails: KIND CALL`."""
+
+import json
+import re
+from collections import defaultdict
+from pathlib import Path
+
+import pytest
+
+from pestc.reading import read_source
+from pestc.sema.analyse import analyse
+from tests.support.erasure_promise import HASTY, check_promises, interpreted
+from tests.support.interpreter import Interpreter
+from tests.support.random_cases import Case
+
+TRAPS = sorted(Path(__file__).with_name("traps").glob("*.pest"))
+
+
+@pytest.mark.parametrize("path", TRAPS, ids=lambda path: path.stem)
+def test_a_check_that_fails_is_not_proved(path):
+    source = read_source(str(path))
+    interpreter, inputs = Interpreter(analyse(source)), defaultdict(list)
+    for kind, name, words in re.findall(r"# fails: (\w+) (\w+)\((.*)\)", source.text):
+        args = tuple(tuple(arg) if isinstance(arg, list) else arg for arg in json.loads(f"[{words}]"))
+        assert interpreted(interpreter, name, args).kind == kind
+        inputs[name].append(args)
+    case = Case(source.text, inputs, guesses=defaultdict(lambda: ([], [])))
+    assert check_promises(case, HASTY._replace(timeout=2))["failing"]

@@ -1,0 +1,146 @@
+"""Faults to plant in the trusted code. Each replaces a text that stands exactly once in its file."""
+
+from typing import NamedTuple
+
+
+class Plant(NamedTuple):
+    name: str
+    path: str
+    right: str
+    wrong: str
+
+
+_CLAIMS, _CUT, _PASSIVE = "pestc/lower/claims.py", "ivl/vc/cut.py", "ivl/vc/passive.py"
+_AXIOMS, _ENCODING = "ivl/logic/axioms.py", "ivl/solvers/encoding.py"
+_OWNERSHIP, _ERASURE = "pestc/backend/passes/ownership.py", "pestc/backend/erasure.py"
+
+PLANTS = {
+    "lowering": [
+        Plant(
+            "an index may equal the length",
+            _CLAIMS,
+            "within(ZERO, index, node(Op.LENGTH, array))",
+            "within(ZERO, index, node(Op.ADD, node(Op.LENGTH, array), value(t.Int(1), {})))",
+        ),
+        Plant("`||` guards as `&&` does", _CLAIMS, 'expr.op != "||"', "True"),
+        Plant("an early stop vouches for the whole range", _CLAIMS, " if stops_on is None else [])", ")"),
+        Plant(
+            "a quantifier's `<=` is read as `<`", "pestc/lower/values.py", "if binder.takes_high", "if False"
+        ),
+        Plant(
+            "an empty `for` ends at its upper bound",
+            "pestc/expand/for_loop.py",
+            "node(Op.EQ, index, low)",
+            "node(Op.EQ, index, high)",
+        ),
+        Plant(
+            "`find` always finds",
+            "pestc/expand/find_loop.py",
+            "implies(is_found, holds_at(stop))",
+            "holds_at(stop)",
+        ),
+        Plant(
+            "a function's unproved `:!` is an axiom", "pestc/lower/definitions.py", "if is_total:", "if True:"
+        ),
+    ],
+    "VC generation": [
+        Plant(
+            "a loop's first variable is not havocked",
+            _CUT,
+            "effects.of_block(loop.body).items()",
+            "[*effects.of_block(loop.body).items()][1:]",
+        ),
+        Plant("invariants are not checked on arrival", _CUT, "yield from _at(ON_ENTRY, checks)", "pass"),
+        Plant("a variant may stand still", _CUT, "node(Op.LT, new, old)", "node(Op.LE, new, old)"),
+        Plant(
+            "an assigned array keeps its length",
+            "ivl/effects.py",
+            "[(stmt.target, False)]",
+            "[(stmt.target, stmt.target.sort.name == 'ARRAY')]",
+        ),
+        Plant(
+            "a branch's facts outlive its condition",
+            "ivl/vc/wp.py",
+            "implies(condition, both(*yes))",
+            "both(*yes)",
+        ),
+        Plant(
+            "all cells of a `map` share their unknowns",
+            _PASSIVE,
+            "apply(name, self._positions, sort) if self._positions else ",
+            "",
+        ),
+        Plant("all calls share their unknowns", _PASSIVE, "= self._new_name(term.data)", "= term.data + '#'"),
+    ],
+    "SMT encoding": [
+        Plant(
+            "division is Euclidean",
+            "ivl/logic/arithmetic.py",
+            "return div(scale(left, -1), scale(right, -1))",
+            "return scale(div(left, scale(right, -1)), -1)",
+        ),
+        Plant(
+            "all arrays share their cells",
+            _ENCODING,
+            "(op, array.op, array.data)",
+            "(op, array.op, op is Op.LENGTH and array.data)",
+        ),
+        Plant("sums of different terms are one", _ENCODING, "(Op.SUM, shape)", "Op.SUM"),
+        Plant("a join's second part is not shifted", "ivl/logic/normal.py", "a.sub(index, size)", "index"),
+    ],
+    "axioms": [
+        Plant("a remainder is never negative", _AXIOMS, "in_range(shift(divisor, 1), r, ONE)", "le(ZERO, r)"),
+        Plant(
+            "a quantifier holds outside its range",
+            _AXIOMS,
+            "disj(negate(forall), negate(guard), at(forall, value))",
+            "disj(negate(forall), at(forall, value))",
+        ),
+        Plant("an empty product is 0", _AXIOMS, "ZERO if total.op is Op.SUM else ONE", "ZERO"),
+        Plant("a function unfolds without ending", _AXIOMS, "imply(guard, eq(call, body))", "eq(call, body)"),
+    ],
+    "Houdini": [
+        Plant(
+            "a kept candidate leans on a dropped one",
+            "ivl/houdini.py",
+            "held_in.get(site) is context",
+            "site in held_in",
+        ),
+        Plant(
+            "candidates are not checked after a round",
+            _CUT,
+            "[*checks, *loop.variant_claims]",
+            "[*loop.invariants, *loop.variant_claims]",
+        ),
+    ],
+    "copy removal": [
+        Plant(
+            "a list is shared with one that is written later",
+            _OWNERSHIP,
+            "(will_own or not still_wanted.isdisjoint(before.owns))",
+            "will_own",
+        ),
+        Plant("the caller's list is written in place", _OWNERSHIP, " or name in self._borrowed", ""),
+        Plant(
+            "liveness ignores a loop's next round",
+            "pestc/backend/passes/liveness.py",
+            "self._settled &= head == assumed",
+            "pass",
+        ),
+    ],
+    "erasure": [
+        Plant(
+            "a proved clause takes its unproved index along",
+            _ERASURE,
+            "for clause in clauses if erased.can_fail(clause)",
+            "for clause in clauses if clause.check",
+        ),
+        Plant("a callee's unproved checks do not count", _ERASURE, "inner.name in self.fallible", "False"),
+        Plant(
+            "a proved call skips the checks inside the `:?`",
+            "pestc/backend/lowering/context.py",
+            "if self.is_probed(call.name):",
+            "if False:",
+        ),
+    ],
+}
