@@ -50,10 +50,14 @@ def function_laws(loop: LoopContext) -> Iterator[t.Expr]:
                 laws = chain(
                     laws, _fitted_laws(loop, probe, call, targets), _quotient_laws(loop, probe, call)
                 )
+            is_shifted = any(isinstance(arg, t.Arith) and loop.shape.moves(arg) for arg in call.args)
             for law in laws:
                 subject = (call.name, *sorted(free_variables(law).keys() & loop.shape.changed.keys()))
                 said[subject] += 1
-                if said[subject] <= _MOST_LAWS_ALIKE or not loop.states:
+                if (
+                    said[subject] <= (_MOST_LAWS_ALIKE if is_shifted else 4 * _MOST_LAWS_ALIKE)
+                    or not loop.states
+                ):
                     yield law
 
 

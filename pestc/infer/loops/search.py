@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from pestc.infer.loops.context import LoopContext, contexts, update_needs
 from pestc.infer.loops.sieve import Sieve
 from pestc.infer.loops.stages import Stage, stages_for
-from pestc.infer.loops.variants import Variant, guard_variants, sampled_variants
+from pestc.infer.loops.variants import Variant, cautious_variants, guard_variants, sampled_variants
 from pestc.syntax import tree as t
 
 if TYPE_CHECKING:
@@ -47,6 +47,7 @@ class _Search:
             if len(self._unranked()) == len(self._bench.open_checks()):
                 self._rank(sampled_variants)
         self._rank(sampled_variants)
+        self._rank(cautious_variants)
 
     def _gather(self, stage: Stage) -> None:
         for turn, loop in enumerate(self._latest_first(None)):

@@ -14,6 +14,8 @@ from pestc.syntax.walk import rebuild, walk
 
 _MOST_PATHS = 24
 _MOST_PREMISES = 24
+_MOST_DEMANDS = 40
+_MOST_CONDITIONS = 8  # of one demand
 
 
 def shapes_of(program: t.Program, procedure: t.Procedure, effects: Effects) -> dict[int, Shape]:
@@ -51,7 +53,7 @@ class _Survey(Executor):
         changed = {name: var for name, var in scope.items() if name in assigned}
         resized = frozenset(self.effects.resized(loop.body))
         wording = _Wording()
-        for var in scope.values():
+        for var in changed.values():
             if var.type is t.Type.ARRAY and var.name not in resized:
                 wording.name(t.Length(way.values[var]), t.Length(var))
         definitions: dict[t.Var, t.Expr] = {}
@@ -117,8 +119,11 @@ class _Rounds(Executor):
         self.asked: list[t.Expr] = []
 
     def reach(self, statement: t.Stmt, ways: Sequence[Way]) -> None:
-        for demand in self.demands(statement):
-            self.asked += [implies(conj(way.conditions), way.value_of(demand)) for way in ways]
+        for demand in self.demands(statement) if len(self.asked) < _MOST_DEMANDS else ():
+            for way in ways:
+                wanted = way.value_of(demand)
+                if wanted not in self.asked:  # on an earlier statement that every path passes
+                    self.asked.append(implies(conj(way.conditions[-_MOST_CONDITIONS:]), wanted))
 
 
 def _counters(shape: Shape) -> Iterator[Counter]:

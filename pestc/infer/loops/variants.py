@@ -41,8 +41,20 @@ def guard_variants(loop: LoopContext) -> list[Variant]:
 
 
 def sampled_variants(loop: LoopContext) -> list[Variant]:
+    """Made of the plainest of the measures that the samples cannot tell apart, as `n` and `abs(n)`."""
+    unlike: dict[object, _Measure] = {}
+    for measure in _measures(loop):
+        unlike.setdefault((*measure.before, *measure.fall) or measure.value, measure)
+    return _combined(loop, list(unlike.values()))
+
+
+def cautious_variants(loop: LoopContext) -> list[Variant]:
+    """For when what the samples suggest about signs cannot be proved."""
+    return _combined(loop, _measures(loop))
+
+
+def _combined(loop: LoopContext, measures: Sequence[_Measure]) -> list[Variant]:
     """Single measures come first, since Pest can state no other kind."""
-    measures = _measures(loop)
     sums = (a.plus(b) for a, b in combinations(measures, 2) if _fall_together(a, b))
     orders = list(
         islice(_orders(measures, range(len(measures[0].fall)) if measures else ()), _MOST_OF_A_KIND)
