@@ -9,7 +9,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from ivl.logic import arithmetic as a
-from ivl.logic.normal import at
+from ivl.logic.normal import at, length
 from ivl.solvers.wire import Node
 from ivl.terms import ZERO, Op, Sort, Term, variable, with_args
 
@@ -78,9 +78,11 @@ class Encoding:
             case Op.PRODUCT | Op.TABLE:
                 shape, params = _shape_of(args[2])
                 return self._function((op, shape), op.name.lower(), [*params, *args[:2]])
+            case Op.REFILL if args[0].op is Op.TABLE:
+                low, _, body = args[0].args
+                return self.encode(with_args(args[0], (low, a.add(low, length(term)), body)))
             case Op.REFILL:
-                # The cells' array is used nowhere else, so its number is free to stand for this one.
-                return self.encode(args[0])
+                return self._part_of_array(op, args[0], [length(term)])
             case _:
                 return self._function(op, op.name.lower(), args, term.sort)
 
@@ -100,7 +102,7 @@ class Encoding:
         return terms[0] if len(terms) == 1 else self._node("+", *terms)
 
     def _part_of_array(self, op: Op, array: Term, index: Sequence[Term]) -> int:
-        name = f"{array.data}.{'cell' if index else 'length'}"
+        name = f"{array.data}.{op.name.lower()}"
         return self._function((op, array.op, array.data), name, [*array.args, *index])
 
     def _forall(self, term: Term) -> int:
