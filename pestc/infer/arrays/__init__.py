@@ -1,1 +1,1 @@
-"""Guesses at the invariants of loops over arrays. Nothing here is trusted: the verifier proves what is kept."""
+"""Guesses at the invariants of loops over arrays. The verifier proves whatever is kept of them."""

@@ -19,7 +19,7 @@ from pestc.algebra.build import (
     instance,
     negation,
 )
-from pestc.algebra.simplify import simplify
+from pestc.infer.arrays.terms import Values, cell, has
 from pestc.syntax import tree as t
 from pestc.syntax.walk import callees_of, free_variables, fresh_name, rebuild, substitute, type_of, walk
 
@@ -40,9 +40,7 @@ class Claim(NamedTuple):
     body: t.Expr
 
     def renamed(self, variables: Sequence[t.Var]) -> "Claim":
-        names: dict[t.Var | t.Pre | t.AtLoop, t.Expr] = {
-            binder.var: var for binder, var in zip(self.binders, variables, strict=True)
-        }
+        names: Values = {binder.var: var for binder, var in zip(self.binders, variables, strict=True)}
         binders = tuple(
             Binder(var, substitute(binder.low, names), substitute(binder.high, names))
             for binder, var in zip(self.binders, variables, strict=True)
@@ -50,7 +48,7 @@ class Claim(NamedTuple):
         return Claim(self.premises, binders, substitute(self.body, names))
 
 
-MOST_BINDERS = 2  # deeper quantifiers stay in the body
+_MOST_BINDERS = 2  # deeper quantifiers stay in the body
 _DEEPEST_UNFOLDING = 3
 
 
@@ -68,7 +66,7 @@ def unfolded(expr: t.Expr, functions: Mapping[str, t.Function], depth: int = _DE
         function.body, {t.Var(p.name): a for p, a in zip(function.params, expr.args, strict=True)}
     )
     body = unfolded(body, functions, depth - 1)
-    return body if any(isinstance(node, t.Quantifier | t.Aggregate) for node in walk(body)) else expr
+    return body if has(t.Quantifier | t.Aggregate, body) else expr
 
 
 def _claims(formula: t.Expr, given: tuple[t.Expr, ...], binders: tuple[Binder, ...]) -> Iterator[Claim]:
@@ -79,7 +77,7 @@ def _claims(formula: t.Expr, given: tuple[t.Expr, ...], binders: tuple[Binder, .
     elif (cases := _cases(formula)) is not None:
         for premises, conclusion in cases:
             yield from _claims(conclusion, (*given, *premises), binders)
-    elif len(binders) < MOST_BINDERS and (each := _universal(formula)):
+    elif len(binders) < _MOST_BINDERS and (each := _universal(formula)):
         # No program can use such a name, so none that is in scope gets hidden.
         var = t.Var(f"'{len(binders)}")
         yield from _claims(instance(each, var), given, (*binders, Binder(var, each.low, each.high)))
@@ -135,9 +133,3 @@ def _has_range(formula: t.Expr) -> bool:
         or (isinstance(node, t.Compare) and type_of(node.operands[0]) is t.Type.ARRAY)
         for node in walk(formula)
     )
-
-
-def cell(array: t.Expr, index: t.Expr) -> t.Expr:
-    """`array[index]`, without the array if it is built on the spot."""
-    read = t.Index(array, index)
-    return read if isinstance(array, t.Var | t.Pre | t.AtLoop) else simplify(read)

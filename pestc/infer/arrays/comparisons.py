@@ -1,67 +1,88 @@
-"""What the tests in a loop say of the cells that it has passed: searches, extremes and the passes of sorts."""
+"""What a loop's tests say of the cells that it has passed: searches, extremes and the passes of sorts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice, product
 
-from pestc.algebra.build import TRUE, compare, conj, conjuncts, negation, plus
+from pestc.algebra.build import compare, conj, conjuncts, negation, plus
 from pestc.infer.arrays.layout import Layout
-from pestc.infer.arrays.ranges import Cover, strongest
-from pestc.infer.arrays.rounds import distinct, parts_of, reads_in, replaced
-from pestc.infer.arrays.stores import eras
+from pestc.infer.arrays.ranges import ORDERS, Cover, strongest
+from pestc.infer.arrays.rounds import Case
+from pestc.infer.arrays.terms import distinct, is_about_data, mentions, reads_in, replaced, tidied
 from pestc.infer.arrays.witnesses import guarded, witnessed
 from pestc.infer.loops.phrasing import literals_in, meaning_of
 from pestc.syntax import tree as t
-from pestc.syntax.walk import free_variables, substitute, type_of
+from pestc.syntax.walk import substitute, type_of
 
 _MOST_TESTS = 8
 
 
 def held_so_far(layout: Layout) -> Iterator[t.Expr]:
     """The ranges on which a test, or a whole path's condition, always came out the same way."""
-    tests = _tests(layout)
-    for test in tests:
-        for body in _about_a_cell(layout, test):
-            match body:
-                case t.Compare((op,), (left, right)) if type_of(left) is t.Type.INT:
-                    yield from strongest(layout, left, right, unequal=op in ("=", "/="))
-                case _:
-                    yield from Cover(layout).widest(body, most=2)
-                    yield from Cover(layout).widest(negation(body), most=2)
+    for body in distinct(body for test in _tests(layout) for body in _about_a_cell(layout, test)):
+        match body:
+            case t.Compare((op,), (left, right)) if type_of(left) is t.Type.INT:
+                yield from strongest(layout, left, right, ("=", "/=") if op in ("=", "/=") else ORDERS)
+            case _:
+                yield from Cover(layout).widest(body, most=2)
+                yield from Cover(layout).widest(negation(body), most=2)
     for test in _compound_tests(layout):
         for body in _about_a_cell(layout, test)[:1]:
             yield from Cover(layout).widest(negation(body), most=1)
 
 
 def held_once(layout: Layout) -> Iterator[t.Expr]:
-    """Where a flag, a recorded position or an extreme came from."""
-    shape, round_ = layout.shape, layout.round
-    flags = [var for var in shape.changed.values() if var.type is t.Type.BOOL]
-    for var in (*flags, *layout.registers):
-        for case in round_.cases_of(var):
-            tests = conj(test for test in case.conditions if shape.can_say(test) and _is_about_data(test))
-            if case.value == var or not shape.can_say(case.value):
-                continue
-            if var.type is t.Type.BOOL or isinstance(case.value, t.Int):
-                others = (
-                    [part for part in literals_in(case.value) if _is_about_data(part)] if var in flags else []
-                )
-                for event in filter(_is_about_data, (tests, *others, *map(negation, others))):
-                    yield from _in_some_round(layout, event)
-            elif case.value in layout.cursors:
-                yield from guarded(layout, [substitute(tests, {case.value: var})] if tests != TRUE else [])
-            else:
-                for value in _choices(case.value):
-                    if var.name not in free_variables(value) and _is_about_data(value):
-                        yield from _in_some_round(layout, compare(value, "=", var), var)
+    """Where a flag, a count, a recorded position or an extreme came from."""
+    moving = [var for var in layout.integers if layout.shape.moves(var) and var not in layout.round.steady]
+    for var in (*layout.flags, *moving):
+        changes = [case for case in layout.round.cases_of(var) if case.value != var]
+        for value in filter(layout.shape.can_say, distinct(case.value for case in changes)):
+            for cause in _causes(layout, [case for case in changes if case.value == value]):
+                yield from _origins(layout, var, value, cause)
 
 
-def _in_some_round(layout: Layout, event: t.Expr, result: t.Var | None = None) -> Iterator[t.Expr]:
-    if sweep := layout.round.sweep_over([event], layout.k):
+def held_at_edges(layout: Layout) -> Iterator[t.Expr]:
+    """How a test came out just where the current run of cells began."""
+    for test, edge in product(_tests(layout), layout.places.run_starts):
+        if sweep := layout.round.sweep_over(test, layout.k):
+            for place in (edge, plus(edge, -1)):
+                there = tidied(substitute(sweep.at_index(test), {layout.k: place}))
+                for outcome in (there, negation(there)):
+                    if False not in layout.loop.values(outcome):
+                        yield from islice(guarded(layout, [outcome]), 1)
+
+
+def _causes(layout: Layout, cases: list[Case]) -> list[list[t.Expr]]:
+    """The tests of the data that all the cases share, or else those of each."""
+    tests = [_of_data(layout, case.conditions) for case in cases]
+    shared = [test for test in tests[0] if all(test in others for others in tests)]
+    return [shared] if shared else tests[:_MOST_TESTS]
+
+
+def _origins(layout: Layout, var: t.Var, value: t.Expr, cause: list[t.Expr]) -> Iterator[t.Expr]:
+    if isinstance(value, t.Var) and value in layout.places.cursors:
+        if cause:
+            yield from guarded(layout, [substitute(conj(cause), {value: var})])
+    elif var.type is t.Type.BOOL:
+        outcomes = [side for part in literals_in(value) for side in (part, negation(part))]
+        for event in filter(is_about_data, (conj(cause), *outcomes)):
+            yield from _in_some_round(layout, event)
+    elif is_about_data(value):
+        for choice in _choices(value):
+            if not mentions(choice, var):
+                yield from _in_some_round(layout, compare(choice, "=", var), var)
+    elif cause and var not in layout.places.cursors:
+        yield from _in_some_round(layout, conj(cause))
+
+
+def _in_some_round(layout: Layout, event: t.Expr, result: t.Var | None = None) -> list[t.Expr]:
+    """The cell before the first, or the one at the cursor, may have given a variable its first value."""
+    if sweep := layout.round.sweep_over(event, layout.k):
         low, high = sweep.low, sweep.high
         ranges = [(low, high), (plus(low, -1), high), (low, plus(high, 1))]
-        for body in eras(layout, sweep.at_index(event), but=result):
-            if found := list(witnessed(layout, body, ranges)):
-                return iter(found)
-    return iter(())
+        for body in layout.round.readings(sweep.at_index(event), result):
+            if found := witnessed(layout, body, ranges):
+                return found
+    return []
 
 
 def _tests(layout: Layout) -> list[t.Expr]:
@@ -69,12 +90,14 @@ def _tests(layout: Layout) -> list[t.Expr]:
     tests = list(layout.round.tests)
     for var in layout.registers:
         values = (value for case in layout.round.cases_of(var) for value in _choices(case.value))
-        tests += [compare(value, "<=", var) for value in values if var.name not in free_variables(value)]
-    found: dict[str, t.Expr] = {}
-    for test in tests:
-        if _is_about_data(test) and layout.shape.can_say(test) and layout.shape.moves(test):
-            sides = compare(test.operands[0], "=", test.operands[1]) if isinstance(test, t.Compare) else test
-            found.setdefault(meaning_of(sides), test)
+        tests += [compare(value, "<=", var) for value in values if not mentions(value, var)]
+    found: dict[object, t.Expr] = {}
+    for test in filter(layout.shape.moves, _of_data(layout, tests)):
+        match test:
+            case t.Compare((op,), (left, right)):
+                found.setdefault((op in ("=", "/="), meaning_of(compare(left, "=", right))), test)
+            case _:
+                found.setdefault(test, test)
     return list(found.values())[:_MOST_TESTS]
 
 
@@ -82,20 +105,22 @@ def _compound_tests(layout: Layout) -> list[t.Expr]:
     """The ways to leave the loop or to take a path that hang on several tests of the data."""
     ways = [conjuncts(negation(part)) for part in conjuncts(layout.shape.guard)]
     ways += [list(path.conditions) for path in layout.round.paths]
-    tests = ([test for test in way if _is_about_data(test) and layout.shape.can_say(test)] for way in ways)
-    return distinct(conj(way) for way in tests if len(way) > 1)[:_MOST_TESTS]
+    return distinct(conj(tests) for way in ways if len(tests := _of_data(layout, way)) > 1)[:_MOST_TESTS]
+
+
+def _of_data(layout: Layout, tests: Iterable[t.Expr]) -> list[t.Expr]:
+    return [test for test in tests if is_about_data(test) and layout.shape.can_say(test)]
 
 
 def _about_a_cell(layout: Layout, test: t.Expr) -> list[t.Expr]:
-    """The test as a past round made it, and with any one of its cells in the place of the one it read."""
+    """The test as a past round made it, and with any cell in the place of one that it read."""
     k, bodies = layout.k, []
-    if sweep := layout.round.sweep_over([test], k):
+    if sweep := layout.round.sweep_over(test, k):
         bodies.append(sweep.at_index(test))
-    reads = distinct(read for read in reads_in(test) if layout.shape.moves(read.index))
-    for read in reads:
-        same = {other: t.Index(other.array, k) for other in reads if other.index == read.index}
-        bodies.append(replaced(test, dict(same.items())))
-    return distinct(body for body in bodies if k.name in free_variables(body))
+    reads = [read for read in reads_in(test) if layout.shape.moves(read.index)]
+    for index in distinct(read.index for read in reads):
+        bodies.append(replaced(test, {read: t.Index(read.array, k) for read in reads if read.index == index}))
+    return distinct(body for body in bodies if mentions(body, k))
 
 
 def _choices(value: t.Expr) -> list[t.Expr]:
@@ -106,12 +131,3 @@ def _choices(value: t.Expr) -> list[t.Expr]:
             return _choices(then) + _choices(otherwise)
         case _:
             return [value]
-
-
-def _is_about_data(expr: t.Expr) -> bool:
-    """As opposed to what linear facts about the counters settle."""
-    return any(
-        isinstance(node, t.Index | t.Apply)
-        or (isinstance(node, t.Divide) and not isinstance(node.right, t.Int))
-        for node in parts_of(expr)
-    )

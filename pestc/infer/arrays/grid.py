@@ -12,9 +12,8 @@ from operator import and_, eq, or_
 from typing import Any, TypeAlias
 
 from pestc.algebra.build import conjuncts, disjuncts, negation
-from pestc.algebra.polynomial import key_of
 from pestc.run.expressions import RELATIONS
-from pestc.run.machine import Machine, Undefined
+from pestc.run.machine import Machine, TooCostly, Undefined
 from pestc.run.state import State
 from pestc.syntax import tree as t
 from pestc.syntax.walk import free_variables
@@ -30,26 +29,24 @@ class Grid:
     ) -> None:
         """In each state, each of the one or two names runs over the indices given with that state."""
         self.variables = tuple(t.Var(name) for name in names)
-        self.state_count = len(axes)
         self._machine = machine
         self._axes = [(dict(state), indices) for state, indices in axes]
-        self._columns: dict[str, list[Any]] = {}
-        self._masks: dict[str, Mask] = {}
+        self._columns: dict[t.Expr, list[Any]] = {}
+        self._masks: dict[t.Expr, Mask] = {}
+        self.doubtful: Mask = 0  # the states in which something has been too costly to evaluate
         self.everywhere = _mask(bytes([1]) * sum(len(indices) ** len(names) for _, indices in axes))
 
     def column(self, expr: t.Expr) -> list[Any]:
-        """The value at each point; where there is none, a NaN, which is neither equal to nor below anything."""
-        key = key_of(expr)
-        if key not in self._columns:
-            self._columns[key] = self._evaluated(expr)
-        return self._columns[key]
+        """The value at each point; where there is none, a NaN, which no comparison accepts."""
+        if expr not in self._columns:
+            self._columns[expr] = self._evaluated(expr)
+        return self._columns[expr]
 
     def where(self, formula: t.Expr) -> Mask:
         """The points at which the formula is true."""
-        key = key_of(formula)
-        if key not in self._masks:
-            self._masks[key] = self._truth(formula)
-        return self._masks[key]
+        if formula not in self._masks:
+            self._masks[formula] = self._truth(formula)
+        return self._masks[formula]
 
     def defined(self, expr: t.Expr) -> Mask:
         column = self.column(expr)
@@ -88,10 +85,14 @@ class Grid:
         column: list[Any] = []
         for state, indices in self._axes:
             values: list[Any] = []
+            size = len(indices) ** len(self.variables)
             for point in product(indices, repeat=len(read)):
                 state.update(zip(read, point, strict=True))
                 try:
                     values.append(evaluate(state))
+                except TooCostly:
+                    values.append(nan)
+                    self.doubtful |= _mask(bytes([1]) * size) << 8 * len(column)
                 except Undefined:
                     values.append(nan)
             repeats = len(indices) ** (len(self.variables) - len(read))

@@ -8,10 +8,13 @@ from pestc.algebra.polynomial import difference
 from pestc.infer.arrays.claims import Binder
 from pestc.infer.arrays.layout import Layout
 from pestc.infer.arrays.ranges import strongest
-from pestc.infer.arrays.rounds import distinct, parts_of
+from pestc.infer.arrays.terms import distinct, parts_of
 from pestc.infer.arrays.witnesses import guarded
 from pestc.syntax import tree as t
 from pestc.syntax.walk import free_variables
+
+_MOST_CONSTANTS = 4
+_MOST_CURSORS = 3
 
 
 def remembered_cells(layout: Layout) -> Iterator[t.Expr]:
@@ -20,66 +23,42 @@ def remembered_cells(layout: Layout) -> Iterator[t.Expr]:
 
 
 def equal_cells(layout: Layout) -> Iterator[t.Expr]:
-    return _equal(layout, combinations(_pivots(layout), 2))
-
-
-def _equal(layout: Layout, pairs: Iterable[tuple[t.Expr, t.Expr]]) -> Iterator[t.Expr]:
-    for one, other in pairs:
-        if _agree(layout, one, other) and not _same_place(one, other):
-            yield from islice(guarded(layout, [compare(one, "=", other)]), 1)
-
-
-def _agree(layout: Layout, one: t.Expr, other: t.Expr) -> bool:
-    pairs = [pair for pair in zip(*map(layout.loop.values, (one, other)), strict=True) if None not in pair]
-    return bool(pairs) and all(a == b for a, b in pairs)
-
-
-def _same_place(one: t.Expr, other: t.Expr) -> bool:
-    """If such cells are equal, it is for a reason that holds of a whole range."""
-    return (
-        isinstance(one, t.Index)
-        and isinstance(other, t.Index)
-        and difference(one.index, other.index).is_constant
-    )
-
-
-def stored_against_coming(layout: Layout) -> Iterator[t.Expr]:
-    """How what is in an array compares with what the loop may store next, as in a merge or a filter."""
-    shape = layout.shape
-    for write in layout.round.writes:
-        values = distinct(case.value for case in write.cases)
-        for value in values:
-            is_copy = (isinstance(value, t.Var) and not write.always) or (
-                isinstance(value, t.Index) and value.array != write.array
-            )
-            if is_copy and shape.can_say(value) and shape.moves(value) and shape.moves(write.index):
-                yield from strongest(layout, t.Index(write.array, layout.k), value, unequal=False)
+    """Cells by two cursors. Those a fixed distance apart are equal for a reason that holds of a range."""
+    if len(layout.round.steady) == len(layout.places.cursors) or not layout.changed_arrays:
+        return iter(())
+    pairs = combinations(_pivots(layout), 2)
+    return _equal(layout, ((a, b) for a, b in pairs if not difference(a.index, b.index).is_constant))
 
 
 def sorted_segments(layout: Layout) -> Iterator[t.Expr]:
     """Order between any two cells of an array, which is easier to keep than order between neighbours."""
     p, q = layout.grid(2).variables
     for array in layout.changed_arrays:
-        binders = [Binder(p, ZERO, t.Length(array)), Binder(q, plus(p, 1), t.Length(array))]
-        yield from strongest(layout, t.Index(array, p), t.Index(array, q), binders, unequal=False)
+        binders = (Binder(p, ZERO, t.Length(array)), Binder(q, plus(p, 1), t.Length(array)))
+        yield from strongest(layout, t.Index(array, p), t.Index(array, q), ("<", ">", "<=", ">="), binders)
 
 
 def bounded_cells(layout: Layout) -> Iterator[t.Expr]:
-    shape, k = layout.shape, layout.k
-    constants = distinct([ZERO, *(n for n in parts_of(*layout.stated) if isinstance(n, t.Int))])[:4]
-    data = [var for var in layout.integers if var not in layout.cursors and var not in layout.marks]
+    """Each cell against the variables; a changed one also against constants, its index and other cells."""
+    shape, places, k = layout.shape, layout.places, layout.k
+    constants = distinct([ZERO, *(node for node in parts_of(*layout.stated) if isinstance(node, t.Int))])
+    data = [var for var in layout.integers if var not in places.cursors and var not in places.marks]
     for array in _arrays_used(layout):
-        others: list[t.Expr] = [var for var in data if shape.moves(var)]
-        others += [pivot for pivot in _pivots(layout) if pivot.array == array and shape.moves(array)]
+        others: list[t.Expr] = list(filter(shape.moves, data))
         if shape.moves(array):
-            others += [*constants, k, *(var for var in data if not shape.moves(var))]
-            others += [
-                t.Index(other, k)
-                for other in (*layout.arrays, *layout.originals(array)[:1])
-                if other != array
-            ]
+            others += [*constants[:_MOST_CONSTANTS], k, *(var for var in data if not shape.moves(var))]
+            others += [pivot for pivot in _pivots(layout) if pivot.array == array]
+            arrays = (*_arrays_used(layout), *layout.originals(array)[:1])
+            others += [t.Index(other, k) for other in arrays if other != array]
         for other in others:
-            yield from strongest(layout, t.Index(array, k), other, unequal=False)
+            yield from strongest(layout, t.Index(array, k), other)
+
+
+def _equal(layout: Layout, pairs: Iterable[tuple[t.Expr, t.Expr]]) -> Iterator[t.Expr]:
+    for one, other in pairs:
+        values = zip(layout.loop.values(one), layout.loop.values(other), strict=True)
+        if all(a == b for a, b in values if a is not None and b is not None):
+            yield from islice(guarded(layout, [compare(one, "=", other)]), 1)
 
 
 def _arrays_used(layout: Layout) -> list[t.Var]:
@@ -87,19 +66,18 @@ def _arrays_used(layout: Layout) -> list[t.Var]:
     return [array for array in layout.arrays if array in layout.changed_arrays or array in read]
 
 
-def _is_familiar(layout: Layout, cell: t.Index) -> bool:
-    strangers = layout.strangers_to(t.Index(cell.array, layout.k), layout.k)
-    return strangers.isdisjoint(free_variables(cell.index))
-
-
 def _pivots(layout: Layout) -> list[t.Index]:
-    """The cells at and just behind the cursors."""
-    rising = {counter.var: counter.step > 0 for counter in layout.shape.counters}
-    places = [end for c in layout.cursors[:3] for end in (c, plus(c, -1 if rising.get(c, True) else 1))]
-    arrays: list[t.Expr] = [*_arrays_used(layout)]
-    arrays += [
-        old for array in layout.changed_arrays for old in layout.originals(array) if isinstance(old, t.Pre)
+    """The cells at and just behind the cursors, if they mostly exist."""
+    loop, k = layout.loop, layout.k
+    falling = [counter.var for counter in layout.shape.counters if counter.step < 0]
+    cursors = layout.places.cursors[:_MOST_CURSORS]
+    places = [place for at in cursors for place in (at, plus(at, 1 if at in falling else -1))]
+    on_entry = (
+        old for var in layout.changed_arrays for old in layout.originals(var) if isinstance(old, t.Pre)
+    )
+    cells = [
+        t.Index(array, place)
+        for array, place in product((*_arrays_used(layout), *on_entry), places)
+        if layout.places.strangers_to(t.Index(array, k), k).isdisjoint(free_variables(place))
     ]
-    cells = (t.Index(array, place) for array in arrays for place in places)
-    cells = (cell for cell in cells if _is_familiar(layout, cell))
-    return [cell for cell in cells if layout.loop.values(cell).count(None) * 3 < len(layout.loop.states) * 2]
+    return [cell for cell in cells if loop.values(cell).count(None) * 3 < len(loop.states) * 2]

@@ -5,30 +5,27 @@ from itertools import chain, islice, product
 
 from pestc.algebra.build import ZERO, plus
 from pestc.infer.arrays.layout import Layout
-from pestc.infer.arrays.rounds import distinct, parts_of, replaced
+from pestc.infer.arrays.terms import distinct, has, parts_of, replaced
 from pestc.syntax import tree as t
 
 _MOST_SLICINGS = 400
+_MOST_CURSORS = 3
 
 
 def permuted(layout: Layout) -> Iterator[t.Expr]:
     """Only where the procedure is asked for a permutation, since they are costly to prove."""
-    shape = layout.shape
-    wanted = [
-        node
-        for node in parts_of(*layout.stated, *layout.loop.needs)
-        if isinstance(node, t.Builtin) and node.name == "permutation" and shape.can_say(node)
-    ]
-    if not wanted and not any(
-        isinstance(node, t.Builtin) and node.name == "permutation" for node in parts_of(*layout.stated)
-    ):
-        return
-    kept = [
-        _permutation(array, old) for array in layout.changed_arrays for old in layout.originals(array)[:1]
-    ]
-    plain = [node for node in wanted if not any(isinstance(part, t.Update) for part in parts_of(node))]
-    for goal in distinct([*filter(shape.moves, plain), *kept]):
-        yield from layout.once(_first_form, goal)
+    shape, parts = layout.shape, parts_of(*layout.stated, *layout.loop.needs)
+    asked = [node for node in parts if isinstance(node, t.Builtin) and node.name == "permutation"]
+    goals = [goal for goal in asked if shape.can_say(goal) and shape.moves(goal) and not has(t.Update, goal)]
+    for array in layout.changed_arrays if asked else ():
+        goals.append(t.Builtin("permutation", (array, layout.originals(array)[0])))
+        goals.append(t.Builtin("permutation", (array, shape.arrival[array])))
+    explained: list[t.Expr] = []
+    for goal in distinct(goals):
+        if goal in asked or goal.args[0] not in explained:
+            for form in layout.once(_first_form, goal):
+                explained += parts_of(form)
+                yield form
 
 
 def _first_form(layout: Layout, goal: t.Builtin) -> Iterator[t.Expr]:
@@ -37,27 +34,24 @@ def _first_form(layout: Layout, goal: t.Builtin) -> Iterator[t.Expr]:
 
 
 def _with_element_back(layout: Layout, goal: t.Builtin) -> Iterator[t.Expr]:
-    held = [var for var in reversed(layout.integers) if var not in layout.cursors]
-    gaps = distinct([*(write.index for write in layout.round.writes), *layout.cursors])
-    for array, gap, value in product(layout.changed_arrays, filter(layout.shape.can_say, gaps), held):
+    held = [var for var in reversed(layout.integers) if var not in layout.places.cursors]
+    gaps = distinct([*(write.at for write in layout.round.writes), *layout.places.cursors])
+    for array, gap, value in product(layout.changed_arrays, gaps, held):
         yield replaced(goal, {array: t.Update(array, gap, value)})
 
 
 def _of_slices(layout: Layout, goal: t.Builtin) -> Iterator[t.Expr]:
-    """Each array whole, or up to or from a cursor; but only choices that give both sides one length."""
-    arrays = distinct(
-        node for node in parts_of(goal) if isinstance(node, t.Var | t.Pre) and node.type is t.Type.ARRAY
-    )
+    """With each array whole, or as far as a counter has come."""
+    names = (node for node in parts_of(goal) if isinstance(node, t.Var | t.Pre))
+    arrays = distinct(name for name in names if name.type is t.Type.ARRAY)
     for chosen in product(*([array, *_slices(layout, array)] for array in arrays)):
         yield replaced(goal, dict(zip(arrays, chosen, strict=True)))
 
 
 def _slices(layout: Layout, array: t.Expr) -> Iterator[t.Expr]:
-    k = layout.k
-    for counter in layout.shape.counters[:3]:
-        low, high = (ZERO, counter.var) if counter.step > 0 else (plus(counter.var, 1), t.Length(array))
+    k, counters = layout.k, layout.shape.counters[:_MOST_CURSORS]
+    passed = [(ZERO, c.var) if c.step > 0 else (plus(c.var, 1), t.Length(array)) for c in counters]
+    passed += [(c.var, t.Length(array)) for c in counters if c.step < 0]
+    passed += [(ZERO, mark) for mark in layout.places.marks[:2]]
+    for low, high in passed:
         yield t.Aggregate("array", k.name, low, high, t.Index(array, k))
-
-
-def _permutation(one: t.Expr, other: t.Expr) -> t.Builtin:
-    return t.Builtin("permutation", (one, other))

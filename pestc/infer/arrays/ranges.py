@@ -1,13 +1,13 @@
 """Finds the widest ranges on which the samples bear out a formula about cells.
 
 From `A[k] /= x` in a binary search come `0 <= k < low` and `high <= k < |A|`. Ranges over two variables
-work alike: the order `A[p] <= A[q]` holds for `p < i` in a selection sort, and for `q >= end` in a bubble sort.
+work alike: `A[p] <= A[q]` holds for `p < i` in a selection sort, and for `q >= end` in a bubble sort.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
 from operator import and_
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from pestc.algebra.build import TRUE, ZERO, compare, conj, forall, implies, plus
 from pestc.algebra.polynomial import difference
@@ -15,12 +15,17 @@ from pestc.algebra.simplify import simplify
 from pestc.infer.arrays.claims import Binder
 from pestc.infer.arrays.grid import Grid, Mask
 from pestc.infer.arrays.layout import Layout
+from pestc.infer.arrays.places import unlike
 from pestc.syntax import tree as t
 from pestc.syntax.walk import free_variables, substitute
 
-_POSITIONS_IN_A_PLANE = 13
+ORDERS: tuple[t.Relation, ...] = ("=", "<", ">", "<=", ">=")  # each after those that imply it
+_IMPLIED_BY: dict[t.Relation, tuple[t.Relation, ...]] = {"<=": ("=", "<"), ">=": ("=", ">"), "/=": ("<", ">")}
+
+_POSITIONS_IN_A_PLANE = 14
 _FEWEST_POINTS = 5  # of a range, or it may be true by chance
 _FEWEST_NEW_POINTS = 2
+_SMALLEST_SHARE = 40  # a range must add at least one point for so many of the widest range's
 _MOST_MISSES = 12  # ranges that hold on the grid and fail on the other samples
 
 
@@ -28,6 +33,12 @@ class _Span(NamedTuple):
     points: Mask
     binder: Binder
     names: frozenset[str]  # of the variables in its ends
+
+
+class _Region(NamedTuple):
+    points: Mask
+    guard: t.Expr
+    binders: tuple[Binder, ...]
 
 
 class Cover:
@@ -54,128 +65,111 @@ class Cover:
         self.wanted: Mask = self._natural & grid.where(conj((at, *limits)))
 
     def widest(self, body: t.Expr, premises: Sequence[t.Expr] = (), most: int = 3) -> list[t.Expr]:
-        layout, grid = self._layout, self._grid
-        truth = grid.where(body)
-        if (truth & self.wanted).bit_count() < _FEWEST_NEW_POINTS:
-            return []
-        guards = [*layout.guards, *premises, conj(premises)]
-        if (defined := layout.in_bounds(body)) != TRUE:
-            guards = [*guards, *(conj((guard, defined)) for guard in guards)]
-        strangers = [layout.strangers_to(body, var) for var in grid.variables]
-        spans = [
-            [span for span in spans if span.names.isdisjoint(names)]
-            for names, spans in zip(strangers, self._spans, strict=True)
-        ]
-        regions = [
-            (points, guard, binders)
-            for guard in layout.unlike(guards)
-            for points, binders in self._regions(spans, grid.where(guard), grid.everywhere & ~truth)
-        ]
-        regions.sort(key=lambda region: [-(region[0] & m).bit_count() for m in (self.wanted, self._natural)])
+        """The body over each such range, under one of the premises or in a phase where it must be."""
         found: list[t.Expr] = []
-        misses = 0
-        for points, guard, binders in regions:
-            if (
-                points.bit_count() >= _FEWEST_POINTS
-                and (points & self.wanted).bit_count() >= _FEWEST_NEW_POINTS
-            ):
-                formula = implies(guard, quantified(binders, body))
-                if layout.loop.holds(formula):
+        misses, fewest = 0, _FEWEST_NEW_POINTS
+        for points, guard, binders in self._regions(body, premises):
+            if points.bit_count() >= _FEWEST_POINTS and (points & self.wanted).bit_count() >= fewest:
+                formula = implies(guard, _quantified(binders, body))
+                if self._layout.loop.holds(formula):
                     self.wanted &= ~points
+                    fewest = max(fewest, points.bit_count() // _SMALLEST_SHARE)
                     found.append(formula)
                 else:
                     misses += 1
                 if len(found) == most or misses == _MOST_MISSES:
                     break
-        return [formula for formula in found if layout.shape.moves(formula)]
+        return list(filter(self._layout.shape.moves, found))
 
-    def _regions(
-        self, spans: list[list[_Span]], allowed: Mask, false: Mask
-    ) -> Iterator[tuple[Mask, tuple[Binder, ...]]]:
-        *outer, last = spans
-        slices = [(allowed & span.points, (span.binder,)) for span in outer[0]] if outer else [(allowed, ())]
-        for points, binders in slices:
+    def _regions(self, body: t.Expr, premises: Sequence[t.Expr]) -> list[_Region]:
+        """All those with no point at which the body fails, the largest first."""
+        layout, grid = self._layout, self._grid
+        if (grid.where(body) & self.wanted).bit_count() < _FEWEST_NEW_POINTS:
+            return []
+        false = grid.everywhere & ~grid.where(body) & ~grid.doubtful
+        strangers = [layout.places.strangers_to(body, var) for var in grid.variables]
+        *outer, last = (
+            [span for span in spans if span.names.isdisjoint(names)]
+            for names, spans in zip(strangers, self._spans, strict=True)
+        )
+        slices = [_Region(grid.where(guard), guard, ()) for guard in layout.guards(body, premises)]
+        for spans in outer:
+            slices = [
+                _Region(s.points & span.points, s.guard, (span.binder,)) for s in slices for span in spans
+            ]
+        regions: list[_Region] = []
+        for points, guard, binders in slices:
             wrong, new = points & false, points & self.wanted
-            for span in last:
-                if not span.points & wrong and span.points & new:
-                    yield span.points & points, (*binders, span.binder)
+            clear = (span for span in last if not span.points & wrong and span.points & new)
+            regions += [_Region(span.points & points, guard, (*binders, span.binder)) for span in clear]
+        measures = (self.wanted, self._natural)
+        return sorted(regions, key=lambda each: [-(each.points & mask).bit_count() for mask in measures])
 
 
-def _spans(
-    layout: Layout, grid: Grid, var: t.Var, given: Binder | None, single_cells: bool
-) -> Iterator[_Span]:
-    in_plane = len(grid.variables) > 1
-    own = [end for end in (given or ())[1:] if layout.shape.can_say(end)]
-    positions = layout.unlike([*own, *layout.positions[: _POSITIONS_IN_A_PLANE if in_plane else None]])
-    lows = _ends(layout, given and given.low, "max", positions)
-    highs = _ends(layout, given and given.high, "min", positions)
-    below = [(high, _all_of(grid, var, "<", high)) for high in highs]
+def strongest(
+    layout: Layout,
+    left: t.Expr,
+    right: t.Expr,
+    relations: Sequence[t.Relation] = ORDERS,
+    binders: Sequence[Binder] = (),
+) -> Iterator[t.Expr]:
+    """For each range, the closest of the relations that holds between two terms on it."""
+    cover = Cover(layout, binders)
+    everything = cover.wanted
+    left_by: dict[t.Relation, Mask] = {}
+    for op in relations:
+        cover.wanted = reduce(and_, (left_by.get(other, -1) for other in _IMPLIED_BY.get(op, ())), everything)
+        yield from cover.widest(compare(left, op, right), most=2)
+        left_by[op] = cover.wanted
+
+
+def _spans(layout: Layout, grid: Grid, var: t.Var, given: Binder | None, single: bool) -> Iterator[_Span]:
+    """The ranges of one variable. A given bound is tried first, and stays if it follows another variable."""
+    in_plane, can_say = len(grid.variables) > 1, layout.shape.can_say
+    floors, ceilings = (_limits(given.low, "max"), _limits(given.high, "min")) if given else ((), ())
+    positions = layout.places.positions[: _POSITIONS_IN_A_PLANE if in_plane else None]
+    positions = unlike(layout.loop, [*filter(can_say, (*floors, *ceilings)), *positions])
+    lows = _ends([limit for limit in floors if not can_say(limit)], positions)
+    highs = _ends([limit for limit in ceilings if not can_say(limit)], positions)
+    below = [grid.where(conj(compare(var, "<", limit) for limit in high)) for high in highs]
     seen = {0}
     for low in lows:
-        from_low = _all_of(grid, var, ">=", low)
-        for high, to_high in below:
-            points = from_low & to_high
+        above = grid.where(conj(compare(var, ">=", limit) for limit in low))
+        for high, points in zip(highs, (above & mask for mask in below), strict=True):
             # In a line, the points of a state's indices lie side by side.
-            wide = in_plane or single_cells or points & (points >> 8)
-            if points not in seen and wide and _in_order(layout, low, high):
+            is_wide = in_plane or single or points & (points >> 8)
+            if points not in seen and is_wide and _in_order(layout, low[-1], high[-1]):
                 seen.add(points)
-                yield _Span(
-                    points, Binder(var, low, high), frozenset(free_variables(low) | free_variables(high))
-                )
+                binder = Binder(var, _tightest(low, "max"), _tightest(high, "min"))
+                yield _Span(points, binder, frozenset(free_variables(low[-1]) | free_variables(high[-1])))
+
+
+def _limits(end: t.Expr, pick: Literal["min", "max"]) -> tuple[t.Expr, ...]:
+    if isinstance(end, t.Builtin) and end.name == pick:
+        return tuple(limit for arg in end.args for limit in _limits(arg, pick))
+    return (end,)
+
+
+def _tightest(limits: Sequence[t.Expr], pick: Literal["min", "max"]) -> t.Expr:
+    return reduce(lambda one, other: t.Builtin(pick, (one, other)), limits)
+
+
+def _ends(following: list[t.Expr], positions: list[t.Expr]) -> list[list[t.Expr]]:
+    return ([following] if following else []) + [[*following, position] for position in positions]
 
 
 def _in_order(layout: Layout, low: t.Expr, high: t.Expr) -> bool:
     """A range whose ends cross while the loop runs is no part of its plan, whatever holds on it."""
-    ends = [end.args[-1] if isinstance(end, t.Builtin) else end for end in (low, high)]
-    if not all(map(layout.shape.can_say, ends)):
-        return True
-    grid = layout.grid()
-    return not grid.where(layout.shape.guard) & grid.where(compare(ends[0], ">", plus(ends[1], 1)))
+    crossed, grid = compare(low, ">", plus(high, 1)), layout.grid()
+    return not (layout.shape.can_say(crossed) and grid.where(layout.shape.guard) & grid.where(crossed))
 
 
-def _ends(layout: Layout, given: t.Expr | None, pick: str, positions: list[t.Expr]) -> list[t.Expr]:
-    if given is None or layout.shape.can_say(given):
-        return positions
-    return [given, *(t.Builtin("max" if pick == "max" else "min", (given, end)) for end in positions)]
-
-
-def _all_of(grid: Grid, var: t.Var, op: t.Relation, end: t.Expr) -> Mask:
-    """Comparing with both arguments of a `min` or `max` uses columns that are there already."""
-    parts = end.args if isinstance(end, t.Builtin) and end.name == ("min" if op == "<" else "max") else (end,)
-    return grid.where(conj(compare(var, op, part) for part in parts))
-
-
-def quantified(binders: Iterable[Binder], body: t.Expr) -> t.Expr:
+def _quantified(binders: Sequence[Binder], body: t.Expr) -> t.Expr:
     """`forall` over the binders; a range of one index is that index's instance."""
-    for var, low, high in reversed(list(binders)):
+    for var, low, high in reversed(binders):
         width = difference(high, low)
         if width.is_constant and width.constant == 1:
             body = simplify(substitute(body, {var: low}))
         else:
             body = forall(var.name, low, high, body)
     return body
-
-
-def strongest(
-    layout: Layout, left: t.Expr, right: t.Expr, binders: Sequence[Binder] = (), unequal: bool = True
-) -> list[t.Expr]:
-    """For each range, the closest relation that holds between two terms on it."""
-    cover, found = Cover(layout, binders), []
-    everything = cover.wanted
-    left_by: dict[t.Relation, Mask] = {}
-    for op, stronger in _IMPLIED_BY.items():
-        if op != "/=" or unequal:
-            cover.wanted = reduce(and_, (left_by[other] for other in stronger), everything)
-            found += cover.widest(compare(left, op, right), most=2)
-            left_by[op] = cover.wanted
-    return found
-
-
-_IMPLIED_BY: dict[t.Relation, tuple[t.Relation, ...]] = {
-    "=": (),
-    "<": (),
-    ">": (),
-    "<=": ("=", "<"),
-    ">=": ("=", ">"),
-    "/=": ("<", ">"),
-}

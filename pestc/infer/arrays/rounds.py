@@ -1,25 +1,26 @@
 """What one round of a loop reads, tests and writes, and the same for the round that visited index `k`."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple, TypeVar, cast
+from collections.abc import Iterable, Iterator
+from itertools import product
+from typing import NamedTuple
 
 from pestc.algebra.build import TRUE, ZERO, compare, conj, conjuncts, negation, plus
-from pestc.algebra.polynomial import Polynomial, collected, difference, key_of
+from pestc.algebra.polynomial import Polynomial, collected, difference
 from pestc.algebra.simplify import simplify
+from pestc.infer.arrays.terms import Values, cell, distinct, reads_in, replaced, tidied
 from pestc.infer.loops.phrasing import literals_in
 from pestc.infer.loops.shape import Counter, Path, Shape
 from pestc.syntax import tree as t
-from pestc.syntax.walk import rebuild, substitute, type_of, walk
-
-E = TypeVar("E", bound=t.Expr)
+from pestc.syntax.walk import free_variables, rebuild, substitute, type_of, walk
 
 _MOST_CASES = 8
+_MOST_DOUBTFUL_READS = 4
 
 
 class Sweep(NamedTuple):
     """The finished rounds, told apart by the index that each of them visited."""
 
-    counters: Mapping[t.Var | t.Pre | t.AtLoop, t.Expr]  # their values in the round that visited the index
+    counters: Values  # in the round that visited the index
     low: t.Expr
     high: t.Expr
     visits: t.Expr  # which indices of the range are visited, if the loop strides
@@ -39,9 +40,13 @@ class Write(NamedTuple):
     """One place in an array, and what a round leaves there on the paths that store to it."""
 
     array: t.Var
-    index: t.Expr
+    at: t.Expr
     cases: tuple[Case, ...]
     always: bool  # every path stores to it
+
+    @property
+    def place(self) -> t.Index:
+        return t.Index(self.array, self.at)
 
 
 class Round:
@@ -58,21 +63,17 @@ class Round:
         conditions = [shape.guard, *(test for path in self.paths for test in path.conditions)]
         choices = [node.condition for node in walk(*effects) if isinstance(node, t.Conditional)]
         flags = [value for value in effects if type_of(value) is t.Type.BOOL]
-        self.tests = self._sayable(
-            part for test in conditions + choices + flags for part in literals_in(test)
-        )
-        self.reads = self._sayable(reads_in(*conditions, *effects))
-        self.writes = [
-            write for var in shape.changed.values() if var.type is t.Type.ARRAY for write in self._writes(var)
-        ]
+        tests = (part for test in conditions + choices + flags for part in literals_in(test))
+        self.tests = distinct(filter(shape.can_say, tests))
+        self.reads = distinct(filter(shape.can_say, reads_in(*conditions, *effects)))
+        arrays = [var for var in shape.changed.values() if var.type is t.Type.ARRAY]
+        self.writes = [write for array in arrays for write in self._writes(array) if shape.can_say(write.at)]
+        self.steady = [counter.var for counter in shape.counters if counter.steady]
 
     def cases_of(self, term: t.Expr) -> list[Case]:
         """The values that a round may leave in a variable or a cell."""
-        return [
-            case
-            for path in self.paths
-            for case in split(Case(path.conditions, _resolved(self.shape.after(path, term))))
-        ]
+        after = (Case(path.conditions, _resolved(self.shape.after(path, term))) for path in self.paths)
+        return [arm for case in after for arm in arms(case)]
 
     def sweep(self, index: t.Expr, k: t.Var) -> Sweep | None:
         """For an index that is linear in counters which move together."""
@@ -86,41 +87,48 @@ class Round:
         first = collected(shape.on_arrival(index))
         distance = difference(k, first) * (1 if stride > 0 else -1)
         movers = [counter for counter in shape.counters if counter.steady] if used[0].steady else used
-        counters = {counter.var: _after(counter, distance, abs(stride)) for counter in movers}
-        if len(used) == 1 and abs(factor := value.coefficient(used[0].var)) == 1:
-            rest = value - Polynomial.of(used[0].var) * factor
-            counters[used[0].var] = ((Polynomial.of(k) - rest) * factor).to_expr()
+        counters: Values = {counter.var: _after(counter, distance, abs(stride)) for counter in movers}
         visits = compare(t.Divide("%", distance.to_expr(), t.Int(abs(stride))), "=", ZERO)
         low, high = (first, index) if stride > 0 else (plus(index, 1), plus(first, 1))
-        return Sweep(dict(counters.items()), low, high, visits if abs(stride) > 1 else TRUE)
+        return Sweep(counters, low, high, visits if abs(stride) > 1 else TRUE)
 
-    def sweep_over(self, exprs: Iterable[t.Expr], k: t.Var) -> Sweep | None:
-        """Along the plainest moving index that the expressions read, or else along a counter."""
-        indices = sorted((read.index for read in reads_in(*exprs)), key=lambda e: len(Polynomial.of(e).terms))
+    def sweep_over(self, expr: t.Expr, k: t.Var) -> Sweep | None:
+        """Along the plainest moving index that the expression reads, or else along a counter."""
+        indices = sorted((read.index for read in reads_in(expr)), key=lambda e: len(Polynomial.of(e).terms))
         sweeps = (self.sweep(e, k) for e in (*indices, *(counter.var for counter in self.shape.counters)))
         return min(filter(None, sweeps), key=lambda sweep: sweep.visits != TRUE, default=None)
 
-    def _sayable(self, exprs: Iterable[E]) -> list[E]:
-        return distinct(filter(self.shape.can_say, exprs))
+    def readings(self, expr: t.Expr, present: t.Var | None = None) -> Iterator[t.Expr]:
+        """What a past round read of a changed array is what that held on arrival, or what it holds now.
+
+        What a variable held then is lost, so there are none if any moves but the one meant as it is now.
+        """
+        shape = self.shape
+        scalars = (var for var in free_variables(expr).values() if var.type is not t.Type.ARRAY)
+        if not any(shape.moves(var) for var in scalars if var != present):
+            reads = (read for read in reads_in(expr) if isinstance(read.array, t.Var))
+            doubtful = distinct(read for read in reads if shape.moves(read.array))[:_MOST_DOUBTFUL_READS]
+            choices = [(cell(shape.on_arrival(read.array), read.index), read) for read in doubtful]
+            for chosen in product(*choices):
+                yield replaced(expr, dict(zip(doubtful, chosen, strict=True)))
 
     def _writes(self, array: t.Var) -> Iterator[Write]:
         places: dict[t.Expr, list[Case]] = {}
         ways = self.cases_of(array)
-        appended = {_growth(way.value) for way in ways}
+        end = self._end_of(array, {_growth(way.value) for way in ways})
         for way in ways:
-            for index, value in dict(_stores(way.value, self._end_of(array, appended))).items():
+            for index, value in dict(_stores(way.value, end)).items():
                 places.setdefault(index, []).append(Case(way.conditions, value))
         for index, cases in places.items():
             yield Write(array, index, tuple(cases), len(cases) == len(ways))
 
-    def _end_of(self, array: t.Var, appended: set[int]) -> t.Expr:
+    def _end_of(self, array: t.Var, growths: set[int]) -> t.Expr:
         """The array's length, in terms of a counter if it grows by the same amount in every round."""
         for counter in self.shape.counters:
-            if len(appended) == 1 and counter.steady and abs(counter.step) == 1:
+            if len(growths) == 1 and counter.steady and abs(counter.step) == 1:
                 rounds = difference(counter.var, counter.start) * counter.step
-                return (
-                    Polynomial.of(simplify(self.shape.on_arrival(t.Length(array)))) + rounds * min(appended)
-                ).to_expr()
+                start = simplify(self.shape.on_arrival(t.Length(array)))
+                return (Polynomial.of(start) + rounds * min(growths)).to_expr()
         return t.Length(array)
 
 
@@ -154,12 +162,12 @@ def _growth(array: t.Expr) -> int:
             return 0
 
 
-def split(case: Case, most: int = _MOST_CASES) -> Iterator[Case]:
+def arms(case: Case, most: int = _MOST_CASES) -> Iterator[Case]:
     """One case for each arm of the conditionals at the top of the value."""
     if most > 1 and isinstance(case.value, t.Conditional):
         test = case.value.condition
         for taken, value in ((test, case.value.then), (negation(test), case.value.otherwise)):
-            yield from split(Case((*case.conditions, *conjuncts(taken)), value), most // 2)
+            yield from arms(Case((*case.conditions, *conjuncts(taken)), value), most // 2)
     else:
         yield case
 
@@ -178,26 +186,3 @@ def _resolved(expr: t.Expr) -> t.Expr:
     if isinstance(expr, t.Index) and isinstance(expr.array, t.Update | t.Concat | t.Conditional):
         return simplify(expr)
     return rebuild(expr, _resolved)
-
-
-def tidied(expr: t.Expr) -> t.Expr:
-    """With like terms gathered in each sum."""
-    expr = rebuild(expr, tidied)
-    return collected(expr) if isinstance(expr, t.Arith) and expr.op != "*" else expr
-
-
-def replaced(expr: t.Expr, changes: Mapping[t.Expr, t.Expr]) -> t.Expr:
-    """With whole subexpressions exchanged, the outermost first."""
-    return changes.get(expr) or rebuild(expr, lambda child: replaced(child, changes))
-
-
-def reads_in(*exprs: t.Expr) -> list[t.Index]:
-    return [node for node in walk(*exprs) if isinstance(node, t.Index)]
-
-
-def parts_of(*exprs: t.Expr) -> Iterator[t.Expr]:
-    return cast("Iterator[t.Expr]", walk(*exprs))
-
-
-def distinct(exprs: Iterable[E]) -> list[E]:
-    return list({key_of(expr): expr for expr in exprs}.values())

@@ -2,7 +2,17 @@
 
 from collections.abc import Callable, Iterable
 
-from pestc.infer.arrays import comparisons, formulas, orders, permutations, stores, totals, wanted
+from pestc.infer.arrays import (
+    comparisons,
+    formulas,
+    frames,
+    orders,
+    permutations,
+    rivals,
+    stores,
+    totals,
+    wanted,
+)
 from pestc.infer.arrays.layout import Layout, layout_of
 from pestc.infer.loops.context import LoopContext, Source
 from pestc.syntax import tree as t
@@ -32,7 +42,7 @@ def _has_sibling(loop: LoopContext) -> bool:
 _ACCOUNTS = (
     _from_text(formulas.fitted_cells),
     _from_text(stores.stored),
-    _from_text(stores.untouched_since_arrival),
+    _from_text(frames.untouched_since_arrival),
 )
 
 TIERS: tuple[tuple[Source, ...], ...] = (
@@ -40,7 +50,7 @@ TIERS: tuple[tuple[Source, ...], ...] = (
         _from_needs(wanted.needed),
         _from_needs(totals.stated_totals),
         _from_needs(permutations.permuted),
-        _from_text(stores.untouched),
+        _from_text(frames.untouched),
         _from_text(wanted.surviving),
         _from_text(orders.remembered_cells),
         *map(_if_in_a_row, _ACCOUNTS),
@@ -49,13 +59,16 @@ TIERS: tuple[tuple[Source, ...], ...] = (
         *_ACCOUNTS,
         _from_text(comparisons.held_so_far),
         _from_text(comparisons.held_once),
+        _from_text(comparisons.held_at_edges),
         _from_text(stores.passed_a_test),
-        _from_text(orders.stored_against_coming),
+        _from_text(stores.stored_against_coming),
         _from_text(orders.equal_cells),
-        _from_needs(wanted.needed_of_other_variables),
+        _from_needs(rivals.needed_of_rivals),
+        _from_needs(wanted.needed_of_every_cell),
+        _from_text(totals.tabulated),
         _from_text(totals.gathered_totals),
         _from_text(totals.earlier_totals),
-        _if_in_a_row(_from_text(formulas.totals_by_segment)),
+        _if_in_a_row(_from_text(formulas.totals_by_piece)),
     ),
     (
         _from_text(wanted.demanded),

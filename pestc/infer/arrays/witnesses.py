@@ -2,36 +2,34 @@
 
 from collections.abc import Iterator, Sequence
 
-from pestc.algebra.build import TRUE, compare, conj, exists, half_open, implies
+from pestc.algebra.build import compare, exists, half_open, implies
 from pestc.infer.arrays.layout import Layout
-from pestc.infer.arrays.rounds import parts_of, reads_in, replaced
+from pestc.infer.arrays.places import unlike
+from pestc.infer.arrays.terms import mentions, parts_of, reads_in, replaced
 from pestc.syntax import tree as t
-from pestc.syntax.walk import free_variables
 
 _FEWEST_STATES = 3  # that a condition must add to those already covered
+_MOST_ENDS = 6
 
 
 def guarded(layout: Layout, options: Sequence[t.Expr], premises: Sequence[t.Expr] = ()) -> Iterator[t.Expr]:
     """The first of the options to hold, under each condition that no weaker one covers."""
     loop = layout.loop
     started = [compare(c.var, ">" if c.step > 0 else "<", c.start) for c in layout.shape.counters[:2]]
-    guards = [*layout.guards, *premises, conj(premises), *started]
-    if options and (defined := layout.in_bounds(options[0])) != TRUE:
-        guards += [conj((guard, defined)) for guard in guards]
-    states = [({n for n, value in enumerate(loop.values(g)) if value}, g) for g in layout.unlike(guards)]
+    guards = unlike(loop, [*layout.guards(options[0], premises), *started])
+    reaches = [({n for n, value in enumerate(loop.values(guard)) if value}, guard) for guard in guards]
     covered: set[int] = set()
-    for where, guard in sorted(states, key=lambda pair: -len(pair[0])):
-        if len(where - covered) >= _FEWEST_STATES:
-            for formula in (implies(guard, option) for option in options):
-                if loop.holds(formula):
-                    covered |= where
-                    yield formula
-                    break
+    for states, guard in sorted(reaches, key=lambda pair: -len(pair[0])):
+        if len(states - covered) >= _FEWEST_STATES:
+            formula = next(filter(loop.holds, (implies(guard, option) for option in options)), None)
+            if formula:
+                covered |= states
+                yield formula
 
 
-def witnessed(layout: Layout, body: t.Expr, ranges: Sequence[tuple[t.Expr, t.Expr]]) -> Iterator[t.Expr]:
+def witnessed(layout: Layout, body: t.Expr, ranges: Sequence[tuple[t.Expr, t.Expr]]) -> list[t.Expr]:
     """That the body holds for some `layout.k` in one of the ranges."""
-    return guarded(layout, [exists(layout.k.name, low, high, body) for low, high in ranges])
+    return list(guarded(layout, [exists(layout.k.name, low, high, body) for low, high in ranges]))
 
 
 def narrowings(layout: Layout, formula: t.Expr) -> list[t.Expr]:
@@ -39,25 +37,23 @@ def narrowings(layout: Layout, formula: t.Expr) -> list[t.Expr]:
 
     A witness in a part of an array that the loop has yet to write would not last.
     """
-    shape, options = layout.shape, []
-    ends = [end for end in layout.positions if shape.moves(end)][:6]
+    shape, ends = layout.shape, layout.places.moving[:_MOST_ENDS]
+    options: list[tuple[int, t.Expr]] = []
     for node in parts_of(formula):
         if isinstance(node, t.Quantifier) and node.kind == "exists":
             some = half_open(node)
-            if any(
-                shape.moves(read.array) and some.var in free_variables(read.index)
-                for read in reads_in(some.body)
-            ):
-                ranges = [
-                    (some.low, end) for end in ends if shape.can_say(some.high) and not shape.moves(some.high)
-                ]
-                ranges += [
-                    (end, some.high) for end in ends if shape.can_say(some.low) and not shape.moves(some.low)
-                ]
+            arrays = (read.array for read in reads_in(some.body) if mentions(read.index, t.Var(some.var)))
+            if any(map(shape.moves, arrays)):
+                ranges = [(some.low, end) for end in ends if _holds_still(layout, some.high)]
+                ranges += [(end, some.high) for end in ends if _holds_still(layout, some.low)]
                 for low, high in ranges:
                     narrow = replaced(formula, {node: exists(some.var, low, high, some.body)})
                     options.append((_total(layout, high) - _total(layout, low), narrow))
     return [narrow for _, narrow in sorted(options, key=lambda option: option[0])]
+
+
+def _holds_still(layout: Layout, end: t.Expr) -> bool:
+    return layout.shape.can_say(end) and not layout.shape.moves(end)
 
 
 def _total(layout: Layout, end: t.Expr) -> int:

@@ -1,0 +1,66 @@
+"""Invariants for the variables that no clause mentions: what is needed of the result, said of them."""
+
+from collections.abc import Iterator
+from itertools import permutations, product
+
+from pestc.algebra.build import ZERO, disj, instance, plus
+from pestc.algebra.polynomial import difference
+from pestc.infer.arrays.claims import Claim
+from pestc.infer.arrays.layout import Layout
+from pestc.infer.arrays.ranges import Cover
+from pestc.infer.arrays.terms import mentions, tidied
+from pestc.infer.arrays.wanted import needs_of
+from pestc.infer.arrays.witnesses import witnessed
+from pestc.syntax import tree as t
+from pestc.syntax.walk import substitute, walk
+
+_MOST_VARIABLES = 4
+
+
+def needed_of_rivals(layout: Layout) -> Iterator[t.Expr]:
+    cursors = layout.places.cursors
+    moving = [var for var in layout.integers if layout.shape.moves(var) and var not in layout.round.steady]
+    for claim, (result, rival) in product(needs_of(layout), permutations(moving[:_MOST_VARIABLES], 2)):
+        if mentions(claim.body, result) and not mentions(claim.body, rival):
+            instead = claim._replace(body=substitute(claim.body, {result: rival}))
+            if len(claim.binders) != 1:
+                yield from layout.once(_ending_at_the_cursor, instead)
+            elif (result in cursors) == (rival in cursors):
+                yield from layout.once(_of_either, claim, instead.body)
+
+
+def _of_either(layout: Layout, claim: Claim, instead: t.Expr) -> Iterator[t.Expr]:
+    """Where the need does not hold yet, it may of the rival, or of one of the two."""
+    cover = Cover(layout, claim.binders)
+    cover.widest(claim.body)
+    yield from cover.widest(instead, most=2)
+    yield from cover.widest(disj((claim.body, instead)), most=2)
+
+
+def _ending_at_the_cursor(layout: Layout, claim: Claim) -> Iterator[t.Expr]:
+    """Beside the best sum of any slice is kept the best sum of a slice that ends at the cursor."""
+    match claim.binders, claim.body:
+        case [(first, _, _), (second, _, _)], body:
+            is_universal = True
+        case [], t.Quantifier("exists", body=t.Quantifier("exists")) as outer:
+            first, second, is_universal = t.Var("'0"), t.Var("'1"), False
+            inner = instance(outer, first)
+            assert isinstance(inner, t.Quantifier)
+            body = instance(inner, second)
+        case _:
+            return
+    for counter in layout.shape.counters[:1]:
+        behind = (counter.var, plus(counter.var, -1 if counter.step > 0 else 1))
+        for place, (fixed, free) in product(behind, permutations((first, second))):
+            one = tidied(substitute(body, {fixed: place, free: layout.k}))
+            ranges = [(ZERO, place), (ZERO, plus(place, 1))]
+            if not _looks_ahead(layout, one, place):
+                yield from (
+                    Cover(layout).widest(one, most=1) if is_universal else witnessed(layout, one, ranges)
+                )
+
+
+def _looks_ahead(layout: Layout, formula: t.Expr, place: t.Expr) -> bool:
+    """Whether a range in the formula starts at the cursor of a rising loop."""
+    lows = (node.low for node in walk(formula) if isinstance(node, t.Quantifier | t.Aggregate))
+    return layout.shape.counters[0].step > 0 and any(difference(low, place).is_constant for low in lows)
