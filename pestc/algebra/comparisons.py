@@ -84,7 +84,9 @@ def _chain(first: t.Expr, second: t.Expr) -> t.Expr | None:
     def untidiness(way: tuple[int, bool, bool]) -> tuple[int, int]:
         shift, skips_low, takes_high = way
         constants = (low.constant + shift - skips_low, shift, high.constant + shift + (not takes_high))
-        return sum(map(bool, constants)), sum(abs(c) * (3 if c < 0 else 2) for c in constants)
+        return sum(map(bool, constants)), sum(abs(c) * (3 if c < 0 else 2) for c in constants) + 2 * abs(
+            shift
+        )
 
     ways = [
         (s, skips, takes) for s in (0, -low.constant) for skips in (False, True) for takes in (False, True)

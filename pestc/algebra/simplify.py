@@ -194,7 +194,10 @@ class _Simplifier:
         return replace(binder, var=var, low=low, high=high, body=body)
 
     def _quantifier(self, quantifier: t.Quantifier, facts: Facts) -> t.Expr:
-        each = self._inside(build.half_open(quantifier), facts)
+        ranged = build.half_open(quantifier)
+        if facts.nonnegative(difference(ranged.low, ranged.high)):
+            return t.Bool(ranged.kind == "forall")
+        each = self._inside(ranged, facts)
         assert isinstance(each, t.Quantifier)
         universal = each.kind == "forall"
         if each.body == t.Bool(universal):

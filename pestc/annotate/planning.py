@@ -16,10 +16,10 @@ from pestc.infer.forward import Forward
 from pestc.options import Options
 from pestc.sema.order import callees_first
 from pestc.syntax import tree as t
-from pestc.syntax.walk import callees_of
+from pestc.syntax.walk import callees_of, walk
 from pestc.verify.outcome import Outcome
 
-LARGEST_SHOWN = 60  # a `:!` that no caller needs is printed only if it is this small
+LARGEST_SHOWN = 40  # a `:!` that no caller needs is printed only if it is this small
 
 
 def plan_annotations(
@@ -67,8 +67,10 @@ class _Planner:
         needed = _with_guards(stock, minimal(least_wanted_first(offered), suits_callers), offered)
         case = self._with_few_invariants(stock, [*needed, *stock.variants])
         if not stock.procedure.ensures:
-            small = [each for each in stock.plain_promises if build.size(each.expr) <= LARGEST_SHOWN]
-            case = self._if_sound(case, [*case.written, *_telling(stock, stock.proved(small, case), needed)])
+            small = [each for each in stock.plain_promises if _is_easy_to_read(each.expr)]
+            others = [each for each in case.written if each.marker != ":!"]
+            shown = _telling(stock, _marked(":!", case.written) + stock.proved(small, case))
+            case = self._if_sound(case, others + shown)
         return self._if_sound(case, stock.wording.with_chains(case.written))
 
     def _with_few_invariants(self, stock: Stock, essential: list[Addition]) -> Case:
@@ -120,6 +122,11 @@ def _precondition(procedure: t.Procedure) -> list[Addition]:
     return [Addition(":?", clause.expr) for clause in procedure.requires if procedure.requires_inferred]
 
 
+def _is_easy_to_read(formula: t.Expr) -> bool:
+    choices = sum(isinstance(node, t.Conditional) for node in walk(formula))
+    return build.size(formula) <= LARGEST_SHOWN and choices <= 2
+
+
 def _marked(marker: str, additions: Sequence[Addition]) -> list[Addition]:
     return [each for each in additions if each.marker == marker]
 
@@ -129,13 +136,14 @@ def _with_guards(stock: Stock, promises: list[Addition], offered: list[Addition]
     return [each for each in offered if each in wanted]
 
 
-def _telling(stock: Stock, promises: list[Addition], needed: list[Addition]) -> list[Addition]:
+def _telling(stock: Stock, promises: list[Addition]) -> list[Addition]:
     """Without those that say nothing new."""
     kept = promises
     for each in least_wanted_first(promises):
         others = [other for other in kept if other != each]
         is_guard = any(each in stock.wording.guards(other) for other in others)
-        known = stock.wording.free.assuming(*(other.expr for other in needed + others))
-        if not is_guard and entails(known, each.expr):
+        # Only what goes first can stand in for a guard.
+        known = (other.expr for other in others if build.is_total(other.expr) or not is_guard)
+        if entails(stock.wording.free.assuming(*known), each.expr):
             kept = others
-    return kept
+    return in_order(kept)

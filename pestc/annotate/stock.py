@@ -6,7 +6,8 @@ from functools import cached_property
 from pestc.algebra import build
 from pestc.annotate.additions import Addition, Remark, in_order
 from pestc.annotate.judge import Case, Judge
-from pestc.annotate.wording import Wording, single_variants
+from pestc.annotate.variants import likely_bounds, single_variants
+from pestc.annotate.wording import Wording
 from pestc.infer.forward import Forward
 from pestc.infer.postcondition import Established
 from pestc.syntax import tree as t
@@ -86,12 +87,17 @@ class Stock:
         if not parts:
             return []
         loop = next(each for each in loops_in(self.procedure) if each.number == number)
+        if len(parts) > 1:
+            bounds = [Addition(":?!", each, number) for each in likely_bounds(parts, loop, self.procedure)]
+            pool = self.invariants + self.wording.readable(bounds)
+            self.invariants = self._judge.inductive(self.procedure, list(dict.fromkeys(pool)))
         facts = [each.expr for each in loop.invariants] + [each.expr for each in self.invariants]
         guesses = single_variants(parts, build.conjuncts(build.conj(facts)))
         for variant in self.wording.parsed(Addition(":#", guess, number) for guess in guesses):
             if self._judge.holds(self.case([variant])._replace(checks=set())):
                 return [variant]
-        self.remarks.append(Remark(":# " + ", then ".join(map(show, parts)), number))
+        order = ", in lexicographic order" if len(parts) > 1 else ""
+        self.remarks.append(Remark(f":# ({', '.join(map(show, parts))}){order}", number))
         return []
 
     @cached_property

@@ -1,13 +1,12 @@
 """From what was inferred to candidate clauses: readable, in scope, and as the parser will read them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import product
 
 from pestc.algebra import build
-from pestc.algebra.comparisons import chained, row_of
+from pestc.algebra.comparisons import chained
 from pestc.algebra.facts import Facts
-from pestc.algebra.polynomial import Polynomial, collected
 from pestc.algebra.simplify import simplify
 from pestc.annotate.additions import Addition
 from pestc.diagnostics import SourceError
@@ -20,12 +19,10 @@ from pestc.syntax import tree as t
 from pestc.syntax.printer import show
 from pestc.syntax.walk import loops_in, rebuild, walk
 
-MOST_VARIANTS = 16
-
 
 class Wording:
     def __init__(self, forward: Forward, procedure: t.Procedure, free: Sequence[t.Expr]) -> None:
-        self._program, self._safety = forward.program, Safety(forward.program)
+        self._program, self._safety = forward.program, Safety(forward.program, early_stops=False)
         self.free = Facts().assuming(*free)  # known everywhere in the procedure
         self._guards: dict[Addition, list[Addition]] = {}
         self._scopes: dict[int | None, dict[str, t.Type]] = {None: {p.name: p.type for p in procedure.params}}
@@ -79,7 +76,9 @@ class Wording:
         """A lone variable that changes is the subject: `i <= n`, `s = sum(...)`."""
         match fact:
             case t.Compare((op,), (left, t.Var(name) as right)) if name in self._changing[loop]:
-                if not (isinstance(left, t.Var) and left.name in self._changing[loop]):
+                if isinstance(left, t.Aggregate | t.Apply) or self._changing[loop].isdisjoint(
+                    build.names_in(left)
+                ):
                     fact = build.compare(right, build.MIRRORED[op], left)
         return _with_plain_ranges(fact)
 
@@ -118,26 +117,3 @@ def _with_plain_ranges(expr: t.Expr) -> t.Expr:
         case t.Quantifier(high=t.Arith("+", high, t.Int(1)), takes_high=False):
             expr = replace(expr, high=high, takes_high=True)
     return expr
-
-
-def single_variants(parts: Sequence[t.Expr], facts: Sequence[t.Expr]) -> list[t.Expr]:
-    """Guesses at one number that falls whenever the parts do in lexicographic order."""
-    if len(parts) == 1:
-        return [parts[0]]
-    guesses = [
-        collected(build.plus(build.plus(t.Arith("*", weight, parts[0]), rest), offset))
-        for rest in single_variants(parts[1:], facts)
-        for weight in _weights(rest, facts)
-        for offset in (0, 1)
-    ]
-    return sorted(dict.fromkeys(guesses), key=build.size)[:MOST_VARIANTS]
-
-
-def _weights(lesser: t.Expr, facts: Sequence[t.Expr]) -> Iterator[t.Expr]:
-    """Numbers that may exceed any rise of the lesser part."""
-    yield from (t.Int(1), t.Int(2))
-    value = Polynomial.of(lesser)
-    for row in filter(None, map(row_of, facts)):
-        bound = value + row
-        if not any(monomial in value.terms for monomial in bound.terms if monomial):
-            yield (bound + 1).to_expr()

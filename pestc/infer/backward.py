@@ -10,6 +10,7 @@ from typing import TypeGuard
 
 from pestc.algebra import build
 from pestc.algebra.build import pieces
+from pestc.algebra.simplify import simplify
 from pestc.infer.calculus import Calculus
 from pestc.infer.forward import Forward
 from pestc.syntax import tree as t
@@ -59,7 +60,7 @@ class _Guesser(Calculus):
     def through(self, statement: t.Stmt, wants: list[t.Expr]) -> list[t.Expr]:
         if not isinstance(statement, t.While | t.For):
             return super().through(statement, wants)
-        small = (each for each in pieces(*wants) if build.size(each) <= LARGEST_NEED)
+        small = (each for each in pieces(*map(simplify, wants)) if build.size(each) <= LARGEST_NEED)
         self.at_exit[statement.number] |= dict.fromkeys(small)
         carried = super().through(statement, wants)
         # A loop may also just keep what it is given, as each of two sorting passes keeps a permutation.

@@ -45,7 +45,9 @@ class Calculus:
 
     def wants(self, formulas: Iterable[t.Expr]) -> list[t.Expr]:
         """One for each conjunct that is not plainly true."""
-        parts = (_tidied(part, LARGEST_WANT) for each in formulas for part in build.conjuncts(each))
+        parts = (
+            _tidied(part, LARGEST_WANT, may_wait=True) for each in formulas for part in build.conjuncts(each)
+        )
         return [part for part in parts if part != build.TRUE]
 
     def before(self, block: t.Block, wants: list[t.Expr]) -> list[t.Expr]:
@@ -134,11 +136,15 @@ class Calculus:
         names = self._assigned(statement)
         result: list[t.Expr] = []
         allowance = MOST_REWRITTEN
+        is_plain = isinstance(statement, t.While | t.For) or (
+            isinstance(statement, t.Assign) and statement.target.type is not t.Type.ARRAY
+        )
         for want in wants:
             if not stops and build.names_in(want).isdisjoint(names):
                 result.append(want)
             elif (allowance := allowance - 1) >= 0:
-                result.append(_tidied(self._preimage(statement, want), max(self._largest, build.size(want))))
+                room = max(self._largest, build.size(want))
+                result.append(_tidied(self._preimage(statement, want), room, is_plain))
         return [want for want in result if want != build.TRUE]
 
     def _assigned(self, statement: t.Stmt) -> set[str]:
@@ -197,11 +203,23 @@ def _largest_want(procedure: t.Procedure) -> int:
     return max(MODEST_WANT, min(LARGEST_WANT, ROOM // (growers or 1)))
 
 
-def _tidied(formula: t.Expr, largest: int) -> t.Expr:
-    """Simplified and free of unknowns; or given up, if it is too large."""
-    if build.size(formula) <= min(4 * largest, 2 * LARGEST_WANT):
+def _tidied(formula: t.Expr, largest: int, may_wait: bool = False) -> t.Expr:
+    """Simplified and free of unknowns; or given up, if it is too large.
+
+    Quantifiers are dear to simplify, and most are given up at a loop or settled by the start of one.
+    """
+    largest = min(largest, LARGEST_WANT)
+    if build.size(formula) > 4 * largest:
+        return build.TRUE
+    if may_wait:
+        formula = weakened(formula)
+    if not (may_wait and build.size(formula) <= largest and _is_quantified(formula)):
         formula = weakened(simplify(formula))
-    return formula if build.size(formula) <= min(largest, LARGEST_WANT) else build.TRUE
+    return formula if build.size(formula) <= largest else build.TRUE
+
+
+def _is_quantified(formula: t.Expr) -> bool:
+    return any(isinstance(node, t.Quantifier) for node in walk(formula))
 
 
 def _in_turn(first: list[t.Expr], later: list[t.Expr]) -> list[t.Expr]:
@@ -224,7 +242,7 @@ def _matches(find: t.Find) -> t.Quantifier:
 def _before_find(find: t.Find, formula: t.Expr) -> t.Expr:
     matches = _matches(find)
     missed = build.disj((matches, substitute(formula, {find.target: t.Int(-1)})))
-    if any(isinstance(node, t.Quantifier) for node in walk(formula)):
+    if _is_quantified(formula):
         return missed  # the other case would nest three deep
     taken = free_variables(t.Logic("&&", matches, formula))
     k, j = t.Var(fresh_name("k", taken)), t.Var(fresh_name("j", taken))

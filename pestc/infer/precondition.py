@@ -47,6 +47,11 @@ def precondition_of(procedure: t.Procedure, calculus: Calculus) -> list[t.Expr]:
         clauses = _safe_clauses(wanted, calculus)
         if clauses != [build.FALSE]:
             break
+    # Clauses that cannot fail may go first, where they make the others simpler.
+    if (hoisted := sorted(clauses, key=lambda each: not build.is_total(each))) != clauses and len(
+        clauses
+    ) <= FEW_CLAUSES:
+        clauses = _safe_clauses(hoisted, calculus)
     return [unshadowed(each, calculus.program) for each in _grouped(_independent(clauses, calculus.safety))]
 
 
@@ -106,9 +111,18 @@ def _grouped(clauses: list[t.Expr]) -> list[t.Expr]:
             case [t.Logic("=>", premise, first)], t.Logic("=>", same, second) if same == premise:
                 both = chained(build.conjuncts(first) + build.conjuncts(second))
                 result[-1] = build.implies(premise, build.conj(both))
+            case [t.Quantifier("forall") as one], t.Quantifier("forall") as other if _one_range(one, other):
+                result[-1] = replace(one, body=chained([one.body, other.body])[0])
             case _:
                 result.append(clause)
     return result
+
+
+def _one_range(first: t.Quantifier, second: t.Quantifier) -> bool:
+    """Whether they bound one value from both sides, with no further operation that may fail."""
+    risky = {node for node in walk(second.body) if isinstance(node, t.Checked)}
+    is_chain = replace(first, body=second.body) == second and len(chained([first.body, second.body])) == 1
+    return is_chain and risky.issubset(walk(first.body))
 
 
 def _requiring(definition: t.Definition, clauses: list[t.Expr]) -> t.Definition:

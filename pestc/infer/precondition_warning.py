@@ -7,13 +7,16 @@ from pestc.diagnostics import Diagnostic
 from pestc.infer.calculus import Calculus
 from pestc.infer.forward import Forward
 from pestc.infer.precondition import precondition_of
+from pestc.options import Options
 from pestc.sema.checks import number_checks
 from pestc.syntax import tree as t
 from pestc.syntax.printer import show
 from pestc.syntax.walk import checks_in
 
+DEFAULTS = Options()
 
-def precondition_warnings(program: t.Program) -> list[Diagnostic]:
+
+def precondition_warnings(program: t.Program, options: Options = DEFAULTS) -> list[Diagnostic]:
     """`program` has its inferred preconditions. Each warning has an input that was run and fails."""
     calculus = Calculus(program, Forward(program))
     inferred = [procedure for procedure in program.procedures.values() if procedure.requires_inferred]
@@ -22,6 +25,7 @@ def precondition_warnings(program: t.Program) -> list[Diagnostic]:
     suspects = [each for each in inferred if added.get(each.name)]
     if not suspects:
         return []
+    from ivl.solvers.portfolio import Portfolio
     from pestc.refute.search import Refuter
     from pestc.refute.wording import show_call
     from pestc.run.machine import Machine
@@ -31,8 +35,8 @@ def precondition_warnings(program: t.Program) -> list[Diagnostic]:
     warnings = []
     for procedure, twin in zip(suspects, twins, strict=True):
         promises = [c for c in checks_in(*machine.program[twin.name].ensures) if c.kind != "precondition"]
-        refuter = Refuter(machine, twin.name, None)
-        found = refuter.by_running(promises) or refuter.by_unrolling(promises)
+        refuter = Refuter(machine, twin.name, Portfolio(options.solvers, options.timeout))
+        found = refuter.by_running(promises) or refuter.by_unrolling(promises, thorough=False)
         for check, verdict in list(found.items())[:1]:
             assert verdict.counterexample is not None
             call = show_call(procedure.name, verdict.counterexample)

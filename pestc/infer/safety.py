@@ -29,7 +29,10 @@ def unshadowed(expr: t.Expr, program: t.Program) -> t.Expr:
 
 
 class Safety:
-    def __init__(self, program: t.Program) -> None:
+    """Without `early_stops`, a quantifier must be safe over its whole range: simpler, but not exact."""
+
+    def __init__(self, program: t.Program, early_stops: bool = True) -> None:
+        self._early_stops = early_stops
         self._functions = program.functions
         self._allowed: dict[str, t.Expr] = {}
 
@@ -92,8 +95,8 @@ class Safety:
         """The body must be defined only up to the first value that decides the quantifier."""
         var, low, high = each.var, each.low, each.high
         safe = self._defined(each.body)
-        if safe == build.TRUE:
-            return safe
+        if safe == build.TRUE or not self._early_stops:
+            return build.forall(var, low, high, safe)
         decides = each.body if each.kind == "exists" else build.negation(each.body)
         trends = [(part, _trend(part, var)) for part in build.conjuncts(safe)]
         if all(trend is not None for _, trend in trends):

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from pestc.algebra import build
 from pestc.algebra.comparisons import row_of
+from pestc.algebra.memo import by_identity
 from pestc.algebra.polynomial import Polynomial, difference
 from pestc.algebra.ranges import solved_for
 from pestc.algebra.simplify import simplify
@@ -37,7 +38,8 @@ def keeps_length(var: t.Var, change: Change) -> bool:
     return var.type is t.Type.ARRAY and simplify(t.Length(change[var])) == t.Length(var)
 
 
-def forgotten(one_round: Change) -> dict[t.Var | t.Pre | t.AtLoop, t.Expr]:
+@by_identity
+def forgotten(one_round: Change) -> Change:
     """The change made by any number of rounds: only the lengths that one round keeps are known."""
     return {
         var: unknown(var, t.Length(var) if keeps_length(var, one_round) else None)
@@ -84,7 +86,7 @@ def over(sweep: Sweep, expr: t.Expr) -> tuple[str, t.Expr]:
 
 
 def closed_form(sweep: Sweep, one_round: Change) -> Change:
-    result = forgotten(one_round)
+    result = dict(forgotten(one_round))
     for var in changed(one_round):
         value = _after_all(var, sweep, one_round) if is_known(one_round[var]) else None
         if value is not None and is_known(value := settled(var, value)):

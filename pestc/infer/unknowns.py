@@ -5,7 +5,7 @@ from dataclasses import replace
 from pestc.algebra import build
 from pestc.algebra.simplify import simplify
 from pestc.syntax import tree as t
-from pestc.syntax.walk import free_variables, fresh_name
+from pestc.syntax.walk import free_variables, fresh_name, rebuild
 
 MARK = "?"  # no name in a program starts with it
 LARGEST_VALUE = 120
@@ -38,16 +38,30 @@ def settled(var: t.Var, value: t.Expr) -> t.Expr:
 
 def weakened(formula: t.Expr) -> t.Expr:
     """What the formula still says once every part that mentions an unknown is given up."""
+    return formula if is_known(formula) else _known_parts(_with_lengths(formula))
+
+
+def _with_lengths(expr: t.Expr) -> t.Expr:
+    match expr:
+        case _ if is_known(expr):
+            return expr
+        case t.Length(t.Aggregate(low=build.ZERO, high=length, body=t.Index(t.Var(name)))) if name[0] == MARK:
+            return length
+        case _:
+            return rebuild(expr, _with_lengths)
+
+
+def _known_parts(formula: t.Expr) -> t.Expr:
     match formula:
         case _ if is_known(formula):
             return formula
         case t.Logic("&&") | t.Compare((_, _, *_)):
-            return build.conj(map(weakened, build.conjuncts(formula)))
+            return build.conj(map(_known_parts, build.conjuncts(formula)))
         case t.Logic("=>", left, right) if is_known(left):
-            return build.implies(left, weakened(right))
+            return build.implies(left, _known_parts(right))
         case t.Logic("||", left, right) if is_known(left):
-            return build.disj((left, weakened(right)))
+            return build.disj((left, _known_parts(right)))
         case t.Quantifier("forall", _, low, high, body) if is_known(low) and is_known(high):
-            return build.TRUE if (body := weakened(body)) == build.TRUE else replace(formula, body=body)
+            return build.TRUE if (body := _known_parts(body)) == build.TRUE else replace(formula, body=body)
         case _:
             return build.TRUE

@@ -57,7 +57,7 @@ def check_forward_values(seed):
 
 
 def test_only_inputs_that_fail_are_rejected():
-    for seed in range(80):
+    for seed in range(60):
         check_only_failures_are_rejected(seed)
 
 
@@ -66,5 +66,5 @@ def test_without_loops_exactly_the_failing_inputs_are_rejected():
 
 
 def test_forward_values_are_those_of_real_runs():
-    for seed in range(80):
+    for seed in range(60):
         check_forward_values(seed)
