@@ -37,7 +37,7 @@ _SIFTING_LEMMAS = (4000, 3000, 600, 200)
 _GENERAL_LEMMAS = (4000, 400, 200)
 _PRODUCT_LEMMAS = (1000, 100)
 _SMALL = 100  # lemmas; a guess about a larger query is not worth a second solver
-_MOST_UNKNOWNS = 2
+_MOST_UNKNOWNS, _BATCH = 2, 24
 # Shares of the time-out. Limits on work end a search well before the clock does, and so repeatably.
 _QUICK_SHARE, _LARGE_SHARE, _THOROUGH_SHARE = 0.01, 0.05, 0.1
 
@@ -78,12 +78,12 @@ class Prover:
             normal = self.normal(attempt)
             stripped = skolemise(normal, self._theory.axioms)
             denial = [context, a.negate(stripped), a.negate(normal)]
-            solver, reply = self._ask([FALSE] if stripped is TRUE else denial)
-            if reply.status != "sat":
+            solver, reply = self._ask([FALSE] if stripped is TRUE else denial, patient=False)
+            if reply.status not in ("sat", "unknown"):
                 break
-        if reply.status == "sat":
+        if reply.status in ("sat", "unknown"):
             grounding = Grounding(self._theory, denial[1::-1])
-            for _ in _deeper(grounding, _LEMMAS[:depth]):
+            for _ in _deeper(grounding, _LEMMAS[:depth], must_ask=reply.status == "unknown"):
                 solver, reply = self._ask([*denial, *grounding.lemmas])
                 if reply.status != "sat":
                     break
@@ -120,6 +120,11 @@ class Prover:
         return [n not in failed for n in range(len(goals))]
 
     def _unproved(self, facts: Sequence[Term], denials: Sequence[Term], asked: list[int]) -> list[int]:
+        # Each model is read for every goal asked, and may break only one.
+        batches = [asked[start : start + _BATCH] for start in range(0, len(asked), _BATCH)]
+        return [n for batch in batches for n in self._unproved_batch(facts, denials, batch)]
+
+    def _unproved_batch(self, facts: Sequence[Term], denials: Sequence[Term], asked: list[int]) -> list[int]:
         broken: list[int] = []
         while asked:
             if self.portfolio.effort > self.sifting_limit:
@@ -236,9 +241,9 @@ class Prover:
         return list(reply.values) if reply.status == "sat" else None
 
 
-def _deeper(grounding: Grounding, limits: Sequence[int]) -> Iterator[None]:
-    """Yields each time that the grounding has grown."""
-    asked = 0
+def _deeper(grounding: Grounding, limits: Sequence[int], must_ask: bool) -> Iterator[None]:
+    """Yields each time that the grounding has grown enough to be worth a query."""
+    asked = -1 if must_ask else 0
     for depth in range(len(limits) + 1):
         grounding.deepen(limits[:depth])
         if len(grounding.lemmas) > asked and (depth or not limits or grounding.is_exact):

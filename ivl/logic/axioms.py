@@ -79,6 +79,20 @@ class Axioms:
             cases.append(imply(in_range(ZERO, rest, divisor), *known))
         return conj(*cases)
 
+    def choice_bounds(self, choice: Term) -> Term:
+        """Lets a solver bound a long row of choices one by one, not path by path."""
+        condition, then, otherwise = choice.args
+        return conj(
+            *[
+                disj(order(kept, choice), conj(is_other, negate(order(kept, other))))
+                for kept, other, is_other in (
+                    (then, otherwise, negate(condition)),
+                    (otherwise, then, condition),
+                )
+                for order in (le, lambda x, y: le(y, x))
+            ]
+        )
+
     def product_sign(self, product: Term) -> Term:
         x, y = product.args[0], a.monomial_of(product.args[1:])
         if x is y:

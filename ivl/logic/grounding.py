@@ -20,7 +20,7 @@ _POSITIVE, _NEGATIVE, _EITHER = 1, 2, 3
 _FLIPPED = (0, _NEGATIVE, _POSITIVE, _EITHER)
 _NOT, _AND, _OR, _FORALL, _EQ = Op.NOT, Op.AND, Op.OR, Op.FORALL, Op.EQ
 _SIGNED = frozenset({_FORALL, _EQ, Op.PERMUTATION})
-_PLAIN = frozenset({Op.INT, Op.BOOL, Op.LINEAR, Op.ITE})
+_PLAIN = frozenset({Op.INT, Op.BOOL, Op.LINEAR})
 _APPROXIMATE = frozenset({_FORALL, Op.PERMUTATION, Op.MUL, Op.APPLY, Op.SUM, Op.PRODUCT})
 
 
@@ -52,6 +52,7 @@ class Grounding:
         self._functions = FunctionDemands(agenda, theory.axioms, theory.functions)
         for root in roots:
             self._scan(root, 0, 0)
+        self._arithmetic.bound_choices()
         self._drain(0, 0)
         places = self._quantifiers.places_read()
         self._arrays.compare(places)
@@ -129,6 +130,8 @@ class Grounding:
                 self._arrays.length(term, cost)
             case Op.DIV | Op.MOD:
                 self._arithmetic.quotient(term, cost)
+            case Op.ITE if cost == 0 and term.sort is Sort.INT:
+                self._arithmetic.choices.append(term)
             case Op.MUL:
                 self._arithmetic.product(term, cost)
             case Op.APPLY:

@@ -51,6 +51,7 @@ _SCALAR: dict[Op, Callable[..., Term]] = {
     Op.ITE: a.ite,
     Op.ZERO: a.is_zero,
     Op.NONNEGATIVE: a.is_nonnegative,
+    Op.STORE: lambda x, i, v: node(Op.STORE, x.args[0] if x.op is Op.STORE and x.args[1] is i else x, i, v),
     Op.PERMUTATION: lambda x, y: TRUE if x is y else node(Op.PERMUTATION, x, y),
 }
 _LINEAR = Op.LINEAR

@@ -160,6 +160,7 @@ class Yices(Adapter):
         self._deadline: float | None = None
         self._lock = _thread.allocate_lock()
         super().__init__()
+        self._truths = yices_api.yices_true(), yices_api.yices_false()
         _thread.start_new_thread(self._interrupt_when_due, ())
 
     def _limit(self, work: float) -> None:
@@ -199,10 +200,11 @@ class Yices(Adapter):
     def _value(self, formula: Any) -> Any:
         # PySMT reads integers through GMP, which the wheel does not provide.
         value = self.api.yices_get_value_as_term(self.solver.model, self.solver.converter.convert(formula))
+        if value in self._truths:
+            return value == self._truths[0]
         if value < 0:
             return None
-        text = self.api.yices_term_to_string(value, 1 << 30, 1, 0)
-        return text == "true" if text in ("true", "false") else int(text)
+        return int(self.api.yices_term_to_string(value, 1 << 30, 1, 0))
 
 
 class Z3(Adapter):

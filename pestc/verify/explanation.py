@@ -46,6 +46,9 @@ def explain(bench: Workbench, check: t.Check) -> Verdict:
     states = bench.session.example(obligation, [obligation.state, obligation.round_start or obligation.state])
     if states:
         state, start = states
+        arguments = {param.name: state[f"{param.name}@pre"] for param in bench.definition.params}
+        if refuted := bench.refuter.from_model(check, arguments):
+            return refuted
         if obligation.moment == AFTER_ROUND:
             notes.append(f"nothing rules out a round from {_shown(start, bench)}")
             notes.append(f"which ends with {_shown(state, bench, unlike=start)}")

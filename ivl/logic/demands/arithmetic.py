@@ -6,12 +6,19 @@ from ivl.logic.axioms import Axioms
 from ivl.terms import Op, Term
 
 _MAX_DIVIDENDS, _MAX_VALUES, _MAX_MONOMIALS = 12, 3, 4
+_FEW_CHOICES = 24
 
 
 class ArithmeticDemands:
     def __init__(self, agenda: Agenda, axioms: Axioms, products: bool) -> None:
         self._agenda, self._axioms, self._products = agenda, axioms, products
         self.is_nonlinear = False
+        self.choices: list[Term] = []
+
+    def bound_choices(self) -> None:
+        if len(self.choices) > _FEW_CHOICES:
+            for choice in self.choices:
+                self._agenda.now(0, self._axioms.choice_bounds, choice)
 
     def quotient(self, term: Term, cost: int) -> None:
         dividend, divisor = term.args
