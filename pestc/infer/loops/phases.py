@@ -86,7 +86,8 @@ def constant_conditions(loop: LoopContext) -> list[t.Expr]:
 
 def phase_equalities(loop: LoopContext) -> Iterator[t.Expr]:
     still, moving = plain_terms(loop)
-    terms = independent(loop, [*still, *moving])
+    fixed = [term for term in derived_terms(loop, ()) if not loop.shape.moves(term)]
+    terms = independent(loop, [*still, *fixed, *moving])
     rows = rows_of(loop, terms)
     for condition, truths in _unlike(phases(loop), 2) if terms else ():
         for zero in vanishing(terms, compress(rows, truths), 1):

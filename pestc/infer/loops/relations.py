@@ -32,7 +32,12 @@ def linear_equalities(loop: LoopContext) -> list[t.Expr]:
 def derived_equalities(loop: LoopContext) -> Iterator[t.Expr]:
     """Linear equalities with quotients, sums, calls and the like in them."""
     still, moving = plain_terms(loop)
-    derived = derived_terms(loop, interim_needs(loop))
+    same = {loop.values(term) for term in (*still, *moving)}  # such as `abs(n)` where `n` is never negative
+    derived = [
+        term
+        for term in derived_terms(loop, interim_needs(loop))
+        if not (isinstance(term, t.Builtin) and loop.values(term) in same)
+    ]
     fixed = [*still, *(term for term in derived if not loop.shape.moves(term))]
     varying = [term for term in derived if loop.shape.moves(term)]
     # One at a time too: among many terms, a true equality may hide in a sum with an accidental one.
@@ -51,28 +56,42 @@ def is_plausible(loop: LoopContext, zero: Polynomial) -> bool:
     return all(abs(factor) <= largest for monomial, factor in zero.terms.items() if monomial)
 
 
+def closed_forms(loop: LoopContext) -> list[t.Expr]:
+    """Terms as polynomials of a counter, which solvers take well: they just substitute them."""
+    return list(_closed_forms(loop, *_free_terms(loop)).values())
+
+
 def polynomial_equalities(loop: LoopContext) -> list[t.Expr]:
-    """Closed forms in a counter where there are any, for solvers just substitute those; then the rest."""
-    still, moving = plain_terms(loop)
-    still = independent(loop, [term for term in still if _bears_on_rounds(loop, term)] + still)
-    moving = independent(loop, [*still, *moving])[len(still) :]
-    clock = [counter.var for counter in loop.shape.counters if counter.var in moving][:1]
-    found: list[t.Expr] = []
-    for term in [term for term in moving if clock and term not in clock]:
-        for given in dict.fromkeys(
-            ((), tuple(each for each in still if _bears_on_rounds(loop, each)), tuple(still))
-        ):
-            atoms = [*given, *clock]
-            form = solve_for(term, atoms, rows_of(loop, [term, *atoms]), _HIGHEST_DEGREE)
-            if form is not None and loop.holds(form):
-                found.append(form)
-                moving.remove(term)
-                break
-    if moving != clock:
-        found += _implicit(loop, [*still, *moving])
+    """Closed forms where there are any, and equalities of any form among the other terms."""
+    still, moving = _free_terms(loop)
+    forms = _closed_forms(loop, still, moving)
+    unexplained = [term for term in moving if term not in forms]
+    found = [*forms.values(), *_implicit(loop, [*still, *unexplained])[: max(len(unexplained) - 1, 0)]]
     if not found or len(loop.states) < _FEW_STATES:
         found += conserved_products(loop)
     return found
+
+
+def _free_terms(loop: LoopContext) -> tuple[list[t.Expr], list[t.Expr]]:
+    """The still and the moving terms that no linear equality explains."""
+    still, moving = plain_terms(loop)
+    still = independent(loop, sorted(still, key=lambda term: not _bears_on_rounds(loop, term)))
+    return still, independent(loop, [*still, *moving])[len(still) :]
+
+
+def _closed_forms(
+    loop: LoopContext, still: Sequence[t.Expr], moving: Sequence[t.Expr]
+) -> dict[t.Expr, t.Expr]:
+    clock = [counter.var for counter in loop.shape.counters if counter.var in moving][:1]
+    bearing = tuple(term for term in still if _bears_on_rounds(loop, term))
+    forms: dict[t.Expr, t.Expr] = {}
+    for term, given in product(moving if clock else (), dict.fromkeys(((), bearing, tuple(still)))):
+        if term not in clock and term not in forms:
+            atoms = [*given, *clock]
+            form = solve_for(term, atoms, rows_of(loop, [term, *atoms]), _HIGHEST_DEGREE)
+            if form is not None and loop.holds(form):
+                forms[term] = form
+    return forms
 
 
 def _implicit(loop: LoopContext, terms: Sequence[t.Expr]) -> list[t.Expr]:
@@ -106,8 +125,8 @@ def independent(loop: LoopContext, terms: Sequence[t.Expr]) -> list[t.Expr]:
 
 def congruences(loop: LoopContext) -> Iterator[t.Expr]:
     """Remainders that a term, or a signed sum of two or three, has in every state."""
-    still, moving = plain_terms(loop)
-    terms = independent(loop, [*still, *moving])[::-1]  # a linear equality gives the others' remainders
+    still, moving = _free_terms(loop)
+    terms = [*still, *moving][::-1]  # a linear equality gives the others' remainders
     explained: list[tuple[set[t.Expr], int]] = []
     for count in (1, 2, 3):
         for chosen in combinations(terms[:_MOST_IN_CONGRUENCES], count):

@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import count
 from typing import TYPE_CHECKING
 
 from pestc.infer.loops.context import LoopContext, contexts, update_needs
 from pestc.infer.loops.sieve import Sieve
 from pestc.infer.loops.stages import Stage, stages_for
-from pestc.infer.loops.variants import Variant, cautious_variants, guard_variants, sampled_variants
+from pestc.infer.loops.variants import (
+    Variant,
+    cautious_variants,
+    guard_variants,
+    sampled_variants,
+    single_variants,
+)
 from pestc.syntax import tree as t
 
 if TYPE_CHECKING:
     from pestc.verify.workbench import Workbench
 
 _LIKELIEST_VARIANTS = 6
+_STAGES_BEFORE_TUPLES = 4  # by then the bounds are known that a single variant would need
 _MOST_WANTED = 24  # invariants of one loop that the loops before it are asked to establish
 _MOST_LOOPS_IN_TURN = 10  # with more, needs move back by one loop a stage
 
@@ -36,7 +44,9 @@ class _Search:
     def run(self) -> None:
         stages = stages_for(self._bench, self._loops)
         self._rank(guard_variants)
-        while self._bench.open_checks() and not self._bench.exhausted:
+        for done in count(1):
+            if not self._bench.open_checks() or self._bench.exhausted:
+                break
             if stage := next(stages, None):
                 self._gather(stage)
             if self._prove():
@@ -45,7 +55,7 @@ class _Search:
                 break
             # Other variants wait for the other checks, whose invariants they may lean on.
             if len(self._unranked()) == len(self._bench.open_checks()):
-                self._rank(sampled_variants)
+                self._rank(single_variants if done < _STAGES_BEFORE_TUPLES else sampled_variants)
         self._rank(sampled_variants)
         self._rank(cautious_variants)
 
@@ -96,5 +106,6 @@ class _Search:
             if (loop, source, known) not in self._ranked:
                 self._ranked.add((loop, source, known))
                 variants = source(loop)
-                if not self._bench.rank(loop.shape.number, variants[:_LIKELIEST_VARIANTS]):
-                    self._bench.rank(loop.shape.number, variants[_LIKELIEST_VARIANTS:])
+                for some in (variants[:_LIKELIEST_VARIANTS], variants[_LIKELIEST_VARIANTS:]):
+                    if self._bench.rank(loop.shape.number, some):
+                        break

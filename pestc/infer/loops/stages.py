@@ -39,9 +39,11 @@ def stages_for(bench: Workbench, loops: Mapping[int, LoopContext]) -> Iterator[S
     divides = any(isinstance(node, t.Divide) and node.op == "%" for node in walk(procedure))
     yield Stage(
         (*tiers[0], functions.function_laws),
-        (relations.linear_equalities, *(products if multiplies else ())),
+        (relations.linear_equalities,),
         (bounds.single_bounds,),
     )
+    if multiplies:
+        yield Stage(guessed=products)
     yield Stage(
         (goals.interim_needs, *tiers[0], *tiers[1]),
         (relations.derived_equalities, *(remainders if divides else ())),
@@ -57,6 +59,7 @@ def stages_for(bench: Workbench, loops: Mapping[int, LoopContext]) -> Iterator[S
     )
     yield Stage(tiers[2], (conservation.strides,), (bounds.wider_bounds,))
     yield _from_horn_clauses(bench, loops, brief=True)
+    yield Stage(guessed=(relations.closed_forms,))
     yield Stage(guessed=(phases.either_equality,), observed=(phases.either_phase, bounds.triple_bounds))
     yield Stage(observed=(phases.phase_bounds,))
     yield _from_horn_clauses(bench, loops, brief=False)

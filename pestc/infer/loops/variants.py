@@ -40,6 +40,11 @@ def guard_variants(loop: LoopContext) -> list[Variant]:
     return [(distance.to_expr(),) for distance in _distances(loop, conjuncts(loop.shape.guard))]
 
 
+def single_variants(loop: LoopContext) -> list[Variant]:
+    """Those that Pest can state."""
+    return [variant for variant in sampled_variants(loop) if len(variant) == 1]
+
+
 def sampled_variants(loop: LoopContext) -> list[Variant]:
     """Made of the plainest of the measures that the samples cannot tell apart, as `n` and `abs(n)`."""
     unlike: dict[object, _Measure] = {}
@@ -54,7 +59,6 @@ def cautious_variants(loop: LoopContext) -> list[Variant]:
 
 
 def _combined(loop: LoopContext, measures: Sequence[_Measure]) -> list[Variant]:
-    """Single measures come first, since Pest can state no other kind."""
     sums = (a.plus(b) for a, b in combinations(measures, 2) if _fall_together(a, b))
     orders = list(
         islice(_orders(measures, range(len(measures[0].fall)) if measures else ()), _MOST_OF_A_KIND)

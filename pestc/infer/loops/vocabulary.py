@@ -90,15 +90,17 @@ def derived_terms(loop: LoopContext, formulas: Iterable[t.Expr]) -> list[t.Expr]
         for term in subterms(expr)
         if not _is_plain(term) and not isinstance(term, t.Int | t.Arith | t.Negate)
     ]
-    found += _tallies(loop)
+    found += _branching_terms(loop)
     small = (term for term in distinct(found) if size(term) <= _LARGEST_TERM)
     return [term for term in small if is_sampled(loop, term)][:_MOST_DERIVED]
 
 
-def _tallies(loop: LoopContext) -> Iterator[t.Expr]:
-    """How often a counter has met a condition: `(i + 2) / 3` for `i % 3 = 0`, `max(i, n)` for `i >= n`."""
+def _branching_terms(loop: LoopContext) -> Iterator[t.Expr]:
+    """Terms that branch as the body does: `(i + 2) / 3` for `i % 3 = 0`, `max(i, n)` for `i >= n`."""
     for value, op in filter(None, map(as_comparison, literals(loop, conditions(loop)[1:]))):
         match value.atoms():
+            case [t.Var() as var] if abs(value.constant) <= 1 and op == ">=":
+                yield from (t.Builtin("abs", (each,)) for each in (var, loop.shape.on_arrival(var)))
             case [t.Divide("%", dividend, t.Int(modulus)) as remainder] if modulus > 1:
                 met = -value.constant * value.coefficient(remainder)
                 for shift in (0, (modulus - 1 - met) % modulus):
