@@ -4,6 +4,7 @@
 
 The file has 20 procedures with loops. Each round times a whole `pestc check` process with an empty cache,
 then an edit that breaks a procedure and one that mends it, each giving text that no cache has seen.
+The second edit follows the first verdict at once.
 """
 
 import argparse
@@ -69,14 +70,9 @@ async def measure(folder: Path, rounds: int) -> dict[str, list[float]]:
     await verdicts.get()
 
     times: dict[str, list[float]] = {"cold check": [], "edit, refuted": [], "edit, proved": []}
-    everything = lsp.Range(lsp.Position(0, 0), lsp.Position(10**6, 0))
     for number in range(rounds):
+        times["cold check"].append(cold_check(path))
         for is_wrong in (True, False):
-            # The answer to this comes once the server is idle, as it is when a person pauses.
-            hints = lsp.InlayHintParams(lsp.TextDocumentIdentifier(item.uri), everything)
-            await client.text_document_inlay_hint_async(hints)
-            if is_wrong:
-                times["cold check"].append(cold_check(path))
             item.version += 1
             document = lsp.VersionedTextDocumentIdentifier(item.version, item.uri)
             change = lsp.TextDocumentContentChangeWholeDocument(

@@ -1,4 +1,4 @@
-"""Verification in another process, so that typing never waits for it and a stale proof can be killed."""
+"""Verification in other processes, so that typing never waits for it and a stale proof can be killed."""
 
 import asyncio
 import pickle
@@ -7,15 +7,18 @@ from asyncio.subprocess import PIPE, Process
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pestc
 from pestc.annotate.edits import Edit
 from pestc.diagnostics import error
+from pestc.lsp import jobs
 from pestc.lsp.worker import HEADER_BYTES, framed
 from pestc.options import Options
 from pestc.report import INTERNAL, FileReport
 from pestc.source import NOWHERE, Source
+
+Result = TypeVar("Result")
 
 # A stale job gets about as long to end as a new worker would take to load.
 _GRACE_SECONDS = 0.4
@@ -23,65 +26,68 @@ _LAUNCH = "import sys; sys.path.append(sys.argv[1]); from pestc.lsp.worker impor
 
 
 class Background:
-    """One job at a time. What a killed job had finished is in the cache."""
+    """Wording inferred annotations takes further proofs, so it has a worker of its own."""
 
     def __init__(self, options: Options) -> None:
         self._options = options._replace(jobs=1)
-        self._turn = asyncio.Lock()
-        self._worker: Process | None = None
+        self._verifier, self._annotator = _Worker(), _Worker()
 
     async def start(self) -> None:
-        async with self._turn:
-            await self._ready()
+        await self._verifier.run(jobs.warm_up, self._options)
 
-    async def verify(self, source: Source, on_report: Callable[[FileReport], None]) -> list[Edit]:
-        """Returns the inferred annotations. Once cancelled, it no longer calls `on_report`."""
+    async def verdicts(self, source: Source) -> jobs.Verdicts:
+        """What a cancelled call had finished is in the cache."""
+        lost = error(INTERNAL, "the verifier stopped; the next edit starts it again", NOWHERE)
+        found = await self._verifier.run(jobs.verdicts, source, self._options)
+        return found or jobs.Verdicts(FileReport(source, (lost,)))
+
+    async def annotations(self, verdicts: jobs.Verdicts) -> list[Edit]:
+        report, outcomes = verdicts
+        if not (outcomes and self._options.infer):
+            return []
+        return await self._annotator.run(jobs.annotations, report.source, outcomes, self._options) or []
+
+    async def stop(self) -> None:
+        await self._verifier.stop()
+        await self._annotator.stop()
+
+
+class _Worker:
+    """One process, started when needed, that performs one call at a time."""
+
+    def __init__(self) -> None:
+        self._turn = asyncio.Lock()
+        self._process: Process | None = None
+
+    async def run(self, function: Callable[..., Result], *args: object) -> Result | None:
+        """None if the process was lost."""
         async with self._turn:
-            wanted = True
-            job = asyncio.create_task(self._job(source, lambda report: on_report(report) if wanted else None))
+            call: asyncio.Task[Result | None] = asyncio.create_task(self._call(function, args))
             try:
-                return await asyncio.shield(job)
+                return await asyncio.shield(call)
             except asyncio.CancelledError:
-                wanted = False
-                await asyncio.wait([job], timeout=_GRACE_SECONDS)
-                if not job.done():
+                while (await asyncio.wait([call], timeout=_GRACE_SECONDS))[1]:
                     await self.stop()
-                    await asyncio.wait([job])
                 raise
 
     async def stop(self) -> None:
-        worker, self._worker = self._worker, None
-        if worker:
+        process, self._process = self._process, None
+        if process:
             with suppress(ProcessLookupError):
-                worker.kill()
-            await worker.wait()
+                process.kill()
+            await process.wait()
 
-    async def _ready(self) -> Process:
-        if self._worker is None or self._worker.returncode is not None:
-            root = str(Path(pestc.__file__).parent.parent)
-            # -P, because the editor's folder may hold a compiled module named like one of Python's.
-            words = (sys.executable, "-P", "-c", _LAUNCH, root)
-            self._worker = await asyncio.create_subprocess_exec(*words, stdin=PIPE, stdout=PIPE)
-        return self._worker
-
-    async def _job(self, source: Source, on_report: Callable[[FileReport], None]) -> list[Edit]:
-        report = None
+    async def _call(self, *request: object) -> Any:
         try:
-            worker = await self._ready()
-            assert worker.stdin
-            worker.stdin.write(framed((source, self._options)))
-            on_report(report := await _reply(worker))
-            edits: list[Edit] = await _reply(worker)
+            if self._process is None or self._process.returncode is not None:
+                # -P, because the editor's folder may hold a compiled module named like one of Python's.
+                words = (sys.executable, "-P", "-c", _LAUNCH, str(Path(pestc.__file__).parent.parent))
+                self._process = await asyncio.create_subprocess_exec(*words, stdin=PIPE, stdout=PIPE)
+            requests, replies = self._process.stdin, self._process.stdout
+            assert requests and replies
+            requests.write(framed(request))
+            size = int.from_bytes(await replies.readexactly(HEADER_BYTES))
+            return pickle.loads(await replies.readexactly(size))
         except (EOFError, OSError):
             await self.stop()
-            if report is None:
-                lost = error(INTERNAL, "the verifier stopped; the next edit starts it again", NOWHERE)
-                on_report(FileReport(source, (lost,)))
-            return []
-        return edits
-
-
-async def _reply(worker: Process) -> Any:
-    assert worker.stdout
-    size = int.from_bytes(await worker.stdout.readexactly(HEADER_BYTES))
-    return pickle.loads(await worker.stdout.readexactly(size))
+            return None

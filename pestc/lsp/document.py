@@ -11,8 +11,8 @@ from pestc.annotate.edits import Edit
 from pestc.diagnostics import Diagnostic, SourceError
 from pestc.lsp.background import Background
 from pestc.lsp.browsing import Browser
+from pestc.lsp.jobs import Verdicts
 from pestc.lsp.text import Text
-from pestc.report import FileReport
 from pestc.sema.analyse import analyse_leniently
 from pestc.source import Source
 from pestc.syntax.tree import Program
@@ -36,8 +36,9 @@ class Document:
         self.version = version
         self.text = text
         self.shows_messages = shows_messages  # in the editor, for this version or an earlier one
-        self._report: FileReport | None = None
-        self._checking: asyncio.Task[list[Edit]] | None = None
+        self._verdicts: Verdicts | None = None
+        self._checking: asyncio.Task[None] | None = None
+        self._annotating: asyncio.Task[list[Edit]] | None = None
 
     @cached_property
     def analysis(self) -> Analysis:
@@ -48,7 +49,7 @@ class Document:
             return Analysis(failure.source, Program(()), failure.diagnostics)
 
     def browser(self) -> Browser:
-        reports = {each.name: each for each in self._report.definitions} if self._report else {}
+        reports = {each.name: each for each in self._verdicts.report.definitions} if self._verdicts else {}
         return Browser(self.analysis.source, self.analysis.program, reports)
 
     def start(self, background: Background, send: Callable[[lsp.PublishDiagnosticsParams], None]) -> None:
@@ -59,37 +60,34 @@ class Document:
         self._checking = asyncio.create_task(self._check(background, publish))
 
     def cancel(self) -> None:
-        if self._checking:
-            self._checking.cancel()
+        for task in filter(None, (self._checking, self._annotating)):
+            task.cancel()
 
-    async def annotations(self) -> list[Edit]:
+    async def annotations(self, background: Background) -> list[Edit]:
         """Waits for them; there are none if the document changes meanwhile."""
+        self._annotating = self._annotating or asyncio.create_task(self._annotate(background))
+        await asyncio.wait([self._annotating])  # unlike `await`, a cancelled request leaves the task running
+        return [] if self._annotating.cancelled() else self._annotating.result()
+
+    async def _annotate(self, background: Background) -> list[Edit]:
         assert self._checking
         await asyncio.wait([self._checking])
-        return [] if self._checking.cancelled() else self._checking.result()
+        return await background.annotations(self._verdicts) if self._verdicts else []
 
-    async def _check(
-        self, background: Background, publish: Callable[[Sequence[Diagnostic]], None]
-    ) -> list[Edit]:
+    async def _check(self, background: Background, publish: Callable[[Sequence[Diagnostic]], None]) -> None:
         await asyncio.sleep(_PAUSE_SECONDS * len(self.text.content))
         if self.analysis.errors:
             publish(self.analysis.errors)
-            return []
+            return
 
         def clear() -> None:
-            if (
-                self.shows_messages
-                and self._report is None
-                and not (self._checking and self._checking.cancelling())
-            ):
+            if self.shows_messages and self._checking and not self._checking.cancelling():
                 publish([])
 
-        def on_report(report: FileReport) -> None:
-            self._report = report
-            publish(report.messages())
-
-        asyncio.get_running_loop().call_later(_STALE_SECONDS, clear)
-        return await background.verify(self.analysis.source, on_report)
+        timer = asyncio.get_running_loop().call_later(_STALE_SECONDS, clear)
+        self._verdicts = await background.verdicts(self.analysis.source)
+        timer.cancel()
+        publish(self._verdicts.report.messages())
 
     def _diagnostic(self, message: Diagnostic) -> lsp.Diagnostic:
         return lsp.Diagnostic(

@@ -118,7 +118,7 @@ class _Session:
             return None
         return [
             lsp.InlayHint(position, edit.clause, padding_left=True, padding_right=True)
-            for edit in await document.annotations()
+            for edit in await document.annotations(self._background)
             if params.range.start
             <= (position := document.text.position(edit.line, edit.column))
             <= params.range.end
@@ -130,7 +130,7 @@ class _Session:
         kinds = params.context.only
         if not document or (kinds and not any(_ACTION_KIND.startswith(kind) for kind in kinds)):
             return None
-        edits = await document.annotations()
+        edits = await document.annotations(self._background)
         first, last = document.text.place(params.range.start), document.text.place(params.range.end)
         choices = {
             f"`{each.name}`": [
