@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from pestc.options import Options
 from pestc.report import CheckReport, DefinitionReport, FileReport, LoopReport
 from pestc.source import Source
 from pestc.syntax import tree as t
@@ -10,12 +11,14 @@ from pestc.syntax.walk import checks_in, loops_in
 from pestc.verify.outcome import Hints, Outcome
 
 
-def describe(source: Source, program: t.Program, outcomes: Mapping[str, Outcome]) -> FileReport:
+def describe(
+    source: Source, program: t.Program, outcomes: Mapping[str, Outcome], options: Options
+) -> FileReport:
     diagnostics = [found for d in program.definitions for found in outcomes[d.name].diagnostics]
     if any(p.requires_inferred and p.ensures for p in program.procedures.values()):
         from pestc.infer.precondition_warning import precondition_warnings
 
-        diagnostics += precondition_warnings(program)
+        diagnostics += precondition_warnings(program, options)
     diagnostics.sort(key=lambda diagnostic: diagnostic.span)
     definitions = tuple(_definition(d, outcomes[d.name]) for d in program.definitions)
     return FileReport(source, tuple(diagnostics), definitions)

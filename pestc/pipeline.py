@@ -56,7 +56,7 @@ def verify(
 
     program = prepare(source, options)
     outcomes = verify_program(program, options, executor, progress)
-    report = describe(source, program, outcomes)
+    report = describe(source, program, outcomes, options)
     if is_new and all(outcome.repeatable for outcome in outcomes.values()):
         store_report(report, options)
     return Verified(program, outcomes, report)
@@ -81,7 +81,7 @@ def leave_unproved(source: Source, options: Options) -> Verified:
 
     program = prepare(source, options)
     outcomes = {definition.name: not_attempted(definition) for definition in program.definitions}
-    return Verified(program, outcomes, describe(source, program, outcomes))
+    return Verified(program, outcomes, describe(source, program, outcomes, options))
 
 
 @generous_limits()

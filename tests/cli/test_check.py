@@ -64,6 +64,12 @@ def test_proved_checks_inside_an_inferred_precondition_are_not_listed():
     assert check(text, "--no-infer").status == 1
 
 
+def test_a_precondition_inferred_from_a_postcondition_gets_a_warning():
+    result = check("f(x)\n:! x > 5\n{ x <- x + 1 }", "--json")
+    [found] = result.json["files"][0]["diagnostics"]
+    assert (result.status, found["severity"], found["line"]) == (0, "warning", 2)
+
+
 def test_an_impossible_precondition_is_an_error():
     assert check("f(x)\n:? x < x\n{ skip }").status == 2
 
