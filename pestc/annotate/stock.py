@@ -1,6 +1,6 @@
 """All the clauses that could be written into one procedure and would be proved."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 from pestc.algebra import build
@@ -52,25 +52,33 @@ class Stock:
             self.remarks.append(Remark(INEXPRESSIBLE))
 
     def _choose_invariants(self) -> None:
-        """Ever less welcome ones, until the checks are proved."""
+        for _ in self._ever_more_invariants():
+            if self._judge.holds(self.case()):
+                return
+        self.give_up(list(self._judge.failures(self.case())))
+
+    def _ever_more_invariants(self) -> Iterator[None]:
+        """Each step adds some that are dearer to find or less welcome than those before."""
         found = [Addition(":?!", expr, loop) for loop, exprs in self._hints.items() for expr in exprs]
+        candidates = [each for each in found if each.is_pest]
         comments = [each for each in found if not each.is_pest]
-        self.invariants = self._safe([each for each in found if each.is_pest])
-        if comments and not self._judge.holds(self.case()):
+        self.invariants = self._safe(candidates)
+        yield
+        if comments:
             restated = self._established.at_heads().items()
-            self.invariants = self._safe(
-                self.invariants + [Addition(":?!", expr, loop) for loop, exprs in restated for expr in exprs]
-            )
-        if self._judge.holds(self.case()):
-            return
-        if comments and self._judge.holds(self.case()._replace(assumed=found + self.invariants)):
-            self.invariants = list(dict.fromkeys(found + self.invariants))
-            return
-        self._judge.hard[self.procedure.name] = 0
-        if comments and not self._judge.holds(self.case()):
-            self.invariants = list(dict.fromkeys(found + self.invariants))
-        if failures := list(self._judge.failures(self.case())):
-            self.give_up(failures)
+            candidates += [Addition(":?!", expr, loop) for loop, exprs in restated for expr in exprs]
+            self.invariants = self._safe(candidates)
+            yield
+        # Houdini tries less hard than a written clause is tried.
+        dropped = [each for each in self.wording.readable(candidates) if each not in self.invariants]
+        self.invariants += self.proved(dropped, self.case())
+        yield
+        as_found = list(dict.fromkeys(self.invariants + self.wording.parsed(found) + comments))
+        if not (comments and self._judge.holds(self.case()._replace(assumed=as_found))):
+            self._judge.hard[self.procedure.name] = 0
+            yield
+        self.invariants = as_found
+        yield
 
     def _safe(self, invariants: list[Addition]) -> list[Addition]:
         """Those that hold, reworded, with what makes each safe to evaluate; or else under that condition."""
@@ -112,9 +120,9 @@ class Stock:
         clauses = self.wording.readable(Addition(":!", each) for each in self._established.at_exit(quantify))
         return [clause for each in clauses for clause in (*self.wording.guards(each), each)]
 
-    def proved(self, promises: Sequence[Addition], case: Case) -> list[Addition]:
-        """The `:!` clauses that are proved after those of the case, and can be evaluated."""
-        kept = in_order([each for each in promises if each not in case.written])
+    def proved(self, clauses: Sequence[Addition], case: Case) -> list[Addition]:
+        """The clauses that are proved after those of the case, and can be evaluated."""
+        kept = in_order([each for each in clauses if each not in case.written])
         while kept:
             trial = case._replace(checks=set(), written=[*case.written, *kept])
             failed = set(self._judge.failures(trial, hopeful=False)).intersection(kept)

@@ -65,7 +65,10 @@ class Established:
         # What is known throughout without saying: the `:?`, and the lengths that stay.
         self.free = [self._entry.value(clause.expr) for clause in procedure.requires]
         self._given = Facts().assuming(*self.free)
-        self.free += [_same_length(var, self._entry.value(var)) for var in _never_resized(change)]
+        for var in _never_resized(change):
+            before = self._entry.value(var)
+            self.free = [build.replaced(each, t.Length(before), t.Length(var)) for each in self.free]
+            self.free.append(_same_length(var, before))
 
     def at_exit(self, quantify: bool) -> list[t.Expr]:
         """Of the parameters and their `@pre` values. With `quantify`, an `exists` may stand for a local."""
