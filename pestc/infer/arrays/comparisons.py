@@ -32,8 +32,7 @@ def held_so_far(layout: Layout) -> Iterator[t.Expr]:
 
 def held_once(layout: Layout) -> Iterator[t.Expr]:
     """Where a flag, a count, a recorded position or an extreme came from."""
-    moving = [var for var in layout.integers if layout.shape.moves(var) and var not in layout.round.steady]
-    for var in (*layout.flags, *moving):
+    for var in (*layout.flags, *layout.unsteady):
         changes = [case for case in layout.round.cases_of(var) if case.value != var]
         for value in filter(layout.shape.can_say, distinct(case.value for case in changes)):
             for cause in _causes(layout, [case for case in changes if case.value == value]):

@@ -3,8 +3,9 @@
 The cursors cut an array into segments, and each segment may follow a formula of its own.
 """
 
-from collections.abc import Iterator, Sequence
-from itertools import product
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import filterfalse, product
+from typing import cast
 
 from pestc.algebra.build import ONE, TRUE, ZERO, compare, implies, negation
 from pestc.algebra.polynomial import Polynomial, collected
@@ -16,7 +17,7 @@ from pestc.infer.arrays.ranges import Cover
 from pestc.infer.arrays.rounds import arms
 from pestc.infer.arrays.terms import distinct, parts_of, reads_in
 from pestc.infer.loops.context import LoopContext
-from pestc.infer.loops.fitting import solve_for
+from pestc.infer.loops.fitting import equalities, solve_for
 from pestc.infer.loops.phrasing import as_comparison
 from pestc.syntax import tree as t
 
@@ -33,6 +34,25 @@ def fitted_cells(layout: Layout) -> Iterator[t.Expr]:
     for array in layout.changed_arrays:
         if not layout.loop.holds(compare(t.Length(array), "<=", ONE)):  # or it is a mere variable
             yield from _fitted_array(layout, array)
+
+
+def cells_as_variables(layout: Layout) -> list[t.Expr]:
+    """Linear laws of the cells that an inner loop works on while their index holds still."""
+    moving = holders(layout)
+    if all(isinstance(read.index, t.Int) for read in reads_in(*moving)):
+        return []
+    loop, cells = layout.loop, reads_in(*moving)
+    on_entry = [t.Index(old, read.index) for read in cells for old in layout.arrays_on_entry]
+    still = [
+        *filterfalse(layout.shape.moves, layout.round.reads),
+        *on_entry,
+        *map(layout.shape.on_arrival, moving),
+    ]
+    atoms = [
+        atom for atom in unlike(loop, [*layout.parameters, *still, *moving]) if None not in loop.values(atom)
+    ]
+    rows = cast("Iterable[tuple[int, ...]]", zip(*map(loop.values, atoms), strict=True))
+    return [law for law in equalities(atoms, rows, 1) if any(map(layout.shape.moves, reads_in(law)))]
 
 
 def totals_by_piece(layout: Layout) -> Iterator[t.Expr]:
@@ -91,10 +111,7 @@ def _segments(layout: Layout, array: t.Var) -> list[Mask]:
 def _cells(layout: Layout) -> list[t.Expr]:
     """The same cell of the arrays that hold still, and the cells that the code names by a constant."""
     shape = layout.shape
-    on_entry = [
-        old for var in layout.changed_arrays for old in layout.originals(var) if isinstance(old, t.Pre)
-    ]
-    arrays = [*on_entry, *(var for var in layout.arrays if not shape.moves(var))]
+    arrays: list[t.Expr] = [*layout.arrays_on_entry, *filterfalse(shape.moves, layout.arrays)]
     named = (read for read in reads_in(*layout.loop.procedure.body) if isinstance(read.index, t.Int))
     still = (read for read in named if shape.can_say(read) and not shape.moves(read))
     return [*(t.Index(array, layout.k) for array in arrays), *unlike(layout.loop, still)]

@@ -20,7 +20,7 @@ _HIGHEST_DEGREE = 4
 def holders(layout: Layout) -> list[t.Expr]:
     """What can gather a total: a variable, a cell whose index holds still, or the length of an array."""
     shape = layout.shape
-    terms: list[t.Expr] = [var for var in layout.integers if var not in layout.round.steady]
+    terms: list[t.Expr] = [*layout.unsteady]
     terms += [write.place for write in layout.round.writes if not shape.moves(write.at)]
     terms += [t.Length(array) for array in layout.arrays]
     terms += [read for read in reads_in(shape.loop) if isinstance(read.index, t.Int)]

@@ -13,7 +13,7 @@ from pestc.infer.arrays.rounds import Round
 from pestc.infer.arrays.terms import distinct, reads_in, tidied
 from pestc.infer.loops.context import LoopContext
 from pestc.syntax import tree as t
-from pestc.syntax.walk import fresh_name, walk
+from pestc.syntax.walk import callees_of, fresh_name, walk
 
 T = TypeVar("T")
 
@@ -34,6 +34,7 @@ class Layout:
         self.flags = [var for var in shape.changed.values() if var.type is t.Type.BOOL]
         counters = [counter.var for counter in shape.counters]
         self.registers = [var for var in self.integers if var.name in shape.changed and var not in counters]
+        self.unsteady = [var for var in self.integers if shape.moves(var) and var not in self.round.steady]
         self._memo: dict[Hashable, Any] = {}
 
     def once(self, work: Callable[..., Iterable[T]], *args: Hashable) -> list[T]:
@@ -74,6 +75,17 @@ class Layout:
         return distinct([*on_entry, self.shape.arrival[array]])
 
     @cached_property
+    def speaks_of_totals(self) -> bool:
+        """If the program writes no total, one among the needs is only a later loop in disguise."""
+        procedure = self.loop.procedure
+        text = walk(procedure, *(self.loop.program[name] for name in callees_of(procedure)))
+        return any(isinstance(node, t.Aggregate) and node.kind != "array" for node in text)
+
+    @cached_property
+    def arrays_on_entry(self) -> list[t.Expr]:
+        return [old for var in self.changed_arrays for old in self.originals(var) if isinstance(old, t.Pre)]
+
+    @cached_property
     def parameters(self) -> list[t.Expr]:
         """The integers that a closed form may depend on; of those that are always equal, the first."""
         used = list(walk(*self.loop.procedure.body))
@@ -112,9 +124,9 @@ class Layout:
             for node in walk(self.loop.procedure, *self.loop.needs)
             if isinstance(node, t.Compare) and isinstance(node.operands[1], t.Int) and len(node.ops) == 1
         ]
-        for var in filter(self.shape.moves, self.integers):
+        for var in self.unsteady:
             start = simplify(self.shape.arrival[var])
-            if isinstance(start, t.Int) and var not in self.round.steady:
+            if isinstance(start, t.Int):
                 is_cursor = start == ZERO and var in self.places.cursors
                 if start.value < 0 or (var in tested and not is_cursor):
                     yield var, start

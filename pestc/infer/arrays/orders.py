@@ -6,9 +6,10 @@ from itertools import combinations, islice, product
 from pestc.algebra.build import ZERO, compare, plus
 from pestc.algebra.polynomial import difference
 from pestc.infer.arrays.claims import Binder
+from pestc.infer.arrays.formulas import fitted_cells
 from pestc.infer.arrays.layout import Layout
 from pestc.infer.arrays.ranges import strongest
-from pestc.infer.arrays.terms import distinct, parts_of
+from pestc.infer.arrays.terms import cell, distinct, parts_of, reads_in
 from pestc.infer.arrays.witnesses import guarded
 from pestc.syntax import tree as t
 from pestc.syntax.walk import free_variables
@@ -19,7 +20,7 @@ _MOST_CURSORS = 3
 
 def remembered_cells(layout: Layout) -> Iterator[t.Expr]:
     """A variable that equals a cell by a cursor, as `last = A[i - 1]`."""
-    return _equal(layout, product(layout.registers, _pivots(layout)))
+    return _equal(layout, product(layout.unsteady, _pivots(layout)))
 
 
 def equal_cells(layout: Layout) -> Iterator[t.Expr]:
@@ -33,7 +34,9 @@ def equal_cells(layout: Layout) -> Iterator[t.Expr]:
 def sorted_segments(layout: Layout) -> Iterator[t.Expr]:
     """Order between any two cells of an array, which is easier to keep than order between neighbours."""
     p, q = layout.grid(2).variables
-    for array in layout.changed_arrays:
+    compared = (node for node in parts_of(*layout.stated) if isinstance(node, t.Compare))
+    is_about_order = any(len(reads_in(node)) > 1 and "=" not in node.ops for node in compared)
+    for array in layout.changed_arrays if is_about_order else ():
         binders = (Binder(p, ZERO, t.Length(array)), Binder(q, plus(p, 1), t.Length(array)))
         yield from strongest(layout, t.Index(array, p), t.Index(array, q), ("<", ">", "<=", ">="), binders)
 
@@ -43,13 +46,14 @@ def bounded_cells(layout: Layout) -> Iterator[t.Expr]:
     shape, places, k = layout.shape, layout.places, layout.k
     constants = distinct([ZERO, *(node for node in parts_of(*layout.stated) if isinstance(node, t.Int))])
     data = [var for var in layout.integers if var not in places.cursors and var not in places.marks]
+    known = [read.array for read in reads_in(*layout.once(fitted_cells))]
     for array in _arrays_used(layout):
         others: list[t.Expr] = list(filter(shape.moves, data))
-        if shape.moves(array):
+        if shape.moves(array) and array not in known:
             others += [*constants[:_MOST_CONSTANTS], k, *(var for var in data if not shape.moves(var))]
             others += [pivot for pivot in _pivots(layout) if pivot.array == array]
             arrays = (*_arrays_used(layout), *layout.originals(array)[:1])
-            others += [t.Index(other, k) for other in arrays if other != array]
+            others += [cell(other, k) for other in arrays if other != array]
         for other in others:
             yield from strongest(layout, t.Index(array, k), other)
 
@@ -72,12 +76,10 @@ def _pivots(layout: Layout) -> list[t.Index]:
     falling = [counter.var for counter in layout.shape.counters if counter.step < 0]
     cursors = layout.places.cursors[:_MOST_CURSORS]
     places = [place for at in cursors for place in (at, plus(at, 1 if at in falling else -1))]
-    on_entry = (
-        old for var in layout.changed_arrays for old in layout.originals(var) if isinstance(old, t.Pre)
-    )
+    arrays: list[t.Expr] = [*_arrays_used(layout), *layout.arrays_on_entry]
     cells = [
         t.Index(array, place)
-        for array, place in product((*_arrays_used(layout), *on_entry), places)
+        for array, place in product(arrays, places)
         if layout.places.strangers_to(t.Index(array, k), k).isdisjoint(free_variables(place))
     ]
-    return [cell for cell in cells if loop.values(cell).count(None) * 3 < len(loop.states) * 2]
+    return [read for read in cells if loop.values(read).count(None) * 3 < len(loop.states) * 2]

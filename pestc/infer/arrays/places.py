@@ -33,7 +33,8 @@ class Places:
         """What moves in the loop and points into an array, counters first."""
         counters = [counter.var for counter in self._shape.counters]
         moving = distinct([*counters, *filter(self._shape.moves, self._integers)])
-        terms = [*filter(self._points_at_cells, moving), *filter(self._shape.moves, self._lengths)]
+        terms: list[t.Expr] = [*filter(self._points_at_cells, moving)]
+        terms += filter(self._shape.moves, self._lengths)
         return unlike(self._loop, filter(self._stays_within, terms))
 
     @cached_property
@@ -94,7 +95,9 @@ class Places:
         """States and the indices to look at: all those of short arrays, a few of long ones if need be."""
         states, extents = self._loop.states, self._extents
         short = [n for n, extent in enumerate(extents) if extent + 2 <= longest][:most]
-        long = [n for n, extent in enumerate(extents) if extent + 2 > longest][: max(0, most // 3 - len(short))]
+        long = [n for n, extent in enumerate(extents) if extent + 2 > longest][
+            : max(0, most // 3 - len(short))
+        ]
         axes: list[tuple[State, Sequence[int]]] = [(states[n], range(-1, extents[n] + 1)) for n in short]
         for n in long:
             ends = (end for term in self.positions if isinstance(end := self._loop.values(term)[n], int))

@@ -6,6 +6,7 @@ work alike: `A[p] <= A[q]` holds for `p < i` in a selection sort, and for `q >= 
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
+from itertools import zip_longest
 from operator import and_
 from typing import Literal, NamedTuple
 
@@ -55,7 +56,7 @@ class Cover:
         self._grid = grid = layout.grid(len(binders) or 1)
         self._spans = [
             layout.once(_spans, grid, var, binder, single_cells)
-            for var, binder in zip(grid.variables, binders or [None], strict=True)
+            for var, binder in zip_longest(grid.variables, binders)
         ]
         self._natural = grid.where(conj(compare(var, ">=", ZERO) for var in grid.variables))
         limits = [compare(var, "<", high) for var, _, high in binders if not layout.shape.moves(high)]

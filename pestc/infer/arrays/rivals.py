@@ -19,8 +19,9 @@ _MOST_VARIABLES = 4
 
 def needed_of_rivals(layout: Layout) -> Iterator[t.Expr]:
     cursors = layout.places.cursors
-    moving = [var for var in layout.integers if layout.shape.moves(var) and var not in layout.round.steady]
-    for claim, (result, rival) in product(needs_of(layout), permutations(moving[:_MOST_VARIABLES], 2)):
+    for claim, (result, rival) in product(
+        needs_of(layout), permutations(layout.unsteady[:_MOST_VARIABLES], 2)
+    ):
         if mentions(claim.body, result) and not mentions(claim.body, rival):
             instead = claim._replace(body=substitute(claim.body, {result: rival}))
             if len(claim.binders) != 1:

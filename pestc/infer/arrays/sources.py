@@ -53,6 +53,7 @@ TIERS: tuple[tuple[Source, ...], ...] = (
         _from_text(frames.untouched),
         _from_text(wanted.surviving),
         _from_text(orders.remembered_cells),
+        _from_text(formulas.cells_as_variables),
         *map(_if_in_a_row, _ACCOUNTS),
     ),
     (

@@ -7,7 +7,7 @@ from pestc.infer.arrays.gathering import histories
 from pestc.infer.arrays.layout import Layout
 from pestc.infer.arrays.ranges import Cover, strongest
 from pestc.infer.arrays.rounds import Case, Write, joined
-from pestc.infer.arrays.terms import cell, distinct, parts_of, reads_in, replaced
+from pestc.infer.arrays.terms import cell, distinct, reads_in, replaced
 from pestc.syntax import tree as t
 
 
@@ -30,7 +30,7 @@ def _in_past_rounds(layout: Layout, write: Write, case: Case) -> list[t.Expr]:
     # The cell's old value must not be taken for its new one, nor the new one for a read.
     result, index = t.Var("'result"), k if by_cell else sweep.at_index(write.at)
     fact = implies(conj(case.conditions), compare(result, "=", case.value))
-    past = {holder: value for holder, value in histories(layout).items() if holder in parts_of(fact)}
+    past = histories(layout) if layout.speaks_of_totals else {}
     fact = replaced(fact, {write.place: cell(shape.on_arrival(write.array), write.at), **past})
     bodies = (
         implies(sweep.visits, replaced(reading, {result: t.Index(write.array, index)}))

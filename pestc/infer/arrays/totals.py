@@ -19,7 +19,7 @@ from pestc.infer.arrays.witnesses import guarded
 from pestc.infer.loops.fitting import solve_for
 from pestc.run.machine import Undefined
 from pestc.syntax import tree as t
-from pestc.syntax.walk import callees_of, free_variables, substitute, type_of, walk
+from pestc.syntax.walk import free_variables, substitute, type_of
 
 _MOST_SERIES = 10
 _MOST_ENDS = 6
@@ -34,7 +34,7 @@ def stated_totals(layout: Layout) -> Iterator[t.Expr]:
 def gathered_totals(layout: Layout) -> Iterator[t.Expr]:
     """What each variable has gathered by the loop's own text, where no stated total explains it."""
     everywhere = sum(len(_gathered(layout_of(loop))) for loop in layout.loop.others.values())
-    if everywhere > 1 or _stated(layout):  # or there is nothing to compare it with
+    if everywhere > 1 or layout.speaks_of_totals:  # or there is nothing to compare it with
         explained = list(parts_of(*stated_totals(layout)))
         gathered = _gathered(layout).items()
         yield from (compare(holder, "=", value) for holder, value in gathered if holder not in explained)
@@ -47,7 +47,7 @@ def earlier_totals(layout: Layout) -> Iterator[t.Expr]:
         if number < layout.shape.number and _gathered(layout):
             ends: Values = {each.var: stop for each in loop.shape.counters for stop in each.stops[:1]}
             totals += [substitute(value, ends) for value in _gathered(layout_of(loop)).values()]
-    return _matched(layout, totals)
+    return _matched(layout, totals, jointly=True)
 
 
 def tabulated(layout: Layout) -> Iterator[t.Expr]:
@@ -66,25 +66,22 @@ def tabulated(layout: Layout) -> Iterator[t.Expr]:
 
 
 def _stated(layout: Layout) -> list[t.Expr]:
-    """Nothing if the program writes no total: one among the needs is then only a later loop in disguise."""
-    program, procedure = layout.loop.program, layout.loop.procedure
-    text = walk(procedure, *(program[name] for name in callees_of(procedure)))
-    if not any(isinstance(node, t.Aggregate) and node.kind != "array" for node in text):
-        return []
-    return [*(unfolded(need, program.functions) for need in layout.loop.needs), *layout.stated]
+    needs = (unfolded(need, layout.loop.program.functions) for need in layout.loop.needs)
+    return [*needs, *layout.stated] if layout.speaks_of_totals else []
 
 
 def _gathered(layout: Layout) -> dict[t.Expr, t.Expr]:
     """Without those that a polynomial tells more cheaply."""
     found = histories(layout).items()
-    return {h: value for h, value in found if _stated(layout) or not layout.once(closed_form, h)}
+    return {h: value for h, value in found if layout.speaks_of_totals or not layout.once(closed_form, h)}
 
 
-def _matched(layout: Layout, formulas: Sequence[t.Expr]) -> Iterator[t.Expr]:
+def _matched(layout: Layout, formulas: Sequence[t.Expr], jointly: bool = False) -> Iterator[t.Expr]:
+    """If `jointly`, a holder may gather several of the series at once."""
     series = _series(layout, formulas)
     fixed = tuple(each for each in series if layout.shape.can_say(each) and not layout.shape.moves(each))
-    for each in series:
-        yield from layout.once(_equations, each, fixed)
+    for n, each in enumerate(series):
+        yield from layout.once(_equations, each, tuple(series[:n] if jointly else ()), fixed)
 
 
 def _series(layout: Layout, formulas: Sequence[t.Expr]) -> list[t.Aggregate]:
@@ -107,7 +104,9 @@ def _series(layout: Layout, formulas: Sequence[t.Expr]) -> list[t.Aggregate]:
     return distinct(found)[:_MOST_SERIES]
 
 
-def _equations(layout: Layout, series: t.Aggregate, fixed: tuple[t.Aggregate, ...]) -> Iterator[t.Expr]:
+def _equations(
+    layout: Layout, series: t.Aggregate, partners: Sequence[t.Aggregate], fixed: Sequence[t.Aggregate]
+) -> Iterator[t.Expr]:
     """For each holder, the first range on which the series is linear in it and in what holds still."""
     shape, gatherers = layout.shape, holders(layout)
     scalars = [var for var in layout.integers if not shape.moves(var)]
@@ -115,8 +114,8 @@ def _equations(layout: Layout, series: t.Aggregate, fixed: tuple[t.Aggregate, ..
     atoms += [t.Length(array) for array in layout.arrays]
     explained: set[t.Expr] = set()
     for low, high in _ranges(layout, series):
-        total = replace(series, low=low, high=high)
-        if equation := _fitted(layout, total, [atom for atom in atoms if atom != total]):
+        total, *others = (replace(each, low=low, high=high) for each in (series, *partners))
+        if equation := _fitted(layout, total, others, [atom for atom in atoms if atom != total]):
             used = set(gatherers).intersection(parts_of(equation))
             if used - explained or (total == series and not used):
                 explained |= used
@@ -137,16 +136,23 @@ def _ranges(layout: Layout, series: t.Aggregate) -> Iterator[tuple[t.Expr, t.Exp
     yield from (pair for pair in permutations(moving[:3], 2) if not difference(*pair).is_constant)
 
 
-def _fitted(layout: Layout, total: t.Expr, atoms: Sequence[t.Expr]) -> t.Expr | None:
-    """The total as a linear form in the atoms, once the loop is under way."""
+def _fitted(
+    layout: Layout, total: t.Expr, others: Sequence[t.Expr], atoms: Sequence[t.Expr]
+) -> t.Expr | None:
+    """The total as a linear form in the atoms and the other totals, once the loop is under way."""
     loop = layout.loop
-    evaluate = loop.machine.evaluator(total)
+    first, *rest = map(loop.machine.evaluator, (total, *others))
     atoms = [atom for atom in unlike(loop, atoms) if loop.values(atom).count(None) * 4 < len(loop.states)]
-    arrivals = {id(visit.states[0]) for visit in loop.visits if visit.states}
-    columns = zip(loop.states, *map(loop.values, atoms), strict=True)
+    columns = [loop.values(atom) for atom in atoms]
     rows = []
-    for state, *values in islice((row for row in columns if id(row[0]) not in arrivals), _MOST_ROWS):
+    for n in layout.once(_under_way):
         with suppress(Undefined):
-            rows.append((evaluate(state), *values))
+            state = loop.states[n]
+            rows.append((first(state), *(column[n] for column in columns), *(each(state) for each in rest)))
     whole = [cast("tuple[int, ...]", row) for row in rows if None not in row]
-    return solve_for(total, atoms, whole, 1) if len({row[0] for row in whole}) > 1 else None
+    return solve_for(total, [*atoms, *others], whole, 1) if len({row[0] for row in whole}) > 1 else None
+
+
+def _under_way(layout: Layout) -> Iterator[int]:
+    arrivals = {id(visit.states[0]) for visit in layout.loop.visits if visit.states}
+    return islice((n for n, state in enumerate(layout.loop.states) if id(state) not in arrivals), _MOST_ROWS)

@@ -87,7 +87,8 @@ def _with_cursor_inside(layout: Layout, body: t.Expr) -> Iterator[t.Expr]:
         changed: list[t.Expr] = []
         if isinstance(node, t.Quantifier | t.Aggregate):
             ranged = half_open(node) if isinstance(node, t.Quantifier) else node
-            changed = [replace(ranged, high=end) for end in ends] + [replace(ranged, low=end) for end in ends]
+            changed += [replace(ranged, high=end) for end in ends]
+            changed += [replace(ranged, low=end) for end in ends]
         elif isinstance(node, t.Apply) and shape.moves(body):
             changed = [call for end in ends for call in with_argument(layout, node, end)]
         yield from (replaced(body, {node: new}) for new in changed)
