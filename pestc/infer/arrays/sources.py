@@ -39,10 +39,31 @@ def _has_sibling(loop: LoopContext) -> bool:
     return len(set(parents)) < len(parents)
 
 
-_ACCOUNTS = (
+_OF_CELLS = (
     _from_text(formulas.fitted_cells),
     _from_text(stores.stored),
     _from_text(frames.untouched_since_arrival),
+)
+
+# What a loop does, whatever is wanted of it. The loops before it need not be asked to bring it about.
+ACCOUNTS: tuple[tuple[Source, ...], ...] = (
+    (
+        _from_text(frames.untouched),
+        _from_text(orders.remembered_cells),
+        _from_text(formulas.cells_as_variables),
+        *map(_if_in_a_row, _OF_CELLS),
+    ),
+    (
+        *_OF_CELLS,
+        _from_text(totals.gathered_totals),
+        _from_text(totals.earlier_totals),
+        _from_text(totals.tabulated),
+        _if_in_a_row(_from_text(formulas.totals_by_piece)),
+        _from_text(comparisons.held_once),
+        _from_text(comparisons.held_at_edges),
+        _from_text(orders.equal_cells),
+    ),
+    (_from_text(orders.bounded_cells),),
 )
 
 TIERS: tuple[tuple[Source, ...], ...] = (
@@ -50,31 +71,21 @@ TIERS: tuple[tuple[Source, ...], ...] = (
         _from_needs(wanted.needed),
         _from_needs(totals.stated_totals),
         _from_needs(permutations.permuted),
-        _from_text(frames.untouched),
         _from_text(wanted.surviving),
-        _from_text(orders.remembered_cells),
-        _from_text(formulas.cells_as_variables),
-        *map(_if_in_a_row, _ACCOUNTS),
+        *ACCOUNTS[0],
     ),
     (
-        *_ACCOUNTS,
         _from_text(comparisons.held_so_far),
-        _from_text(comparisons.held_once),
-        _from_text(comparisons.held_at_edges),
         _from_text(stores.passed_a_test),
         _from_text(stores.stored_against_coming),
-        _from_text(orders.equal_cells),
         _from_needs(rivals.needed_of_rivals),
         _from_needs(wanted.needed_of_every_cell),
-        _from_text(totals.tabulated),
-        _from_text(totals.gathered_totals),
-        _from_text(totals.earlier_totals),
-        _if_in_a_row(_from_text(formulas.totals_by_piece)),
+        *ACCOUNTS[1],
     ),
     (
         _from_text(wanted.demanded),
         _from_text(orders.sorted_segments),
         _from_needs(wanted.needed_of_later_arrays),
-        _from_text(orders.bounded_cells),
+        *ACCOUNTS[2],
     ),
 )
