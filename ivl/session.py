@@ -12,6 +12,7 @@ from ivl.vc.passive import State
 from ivl.vc.wp import Conditions, Obligation, weakest_precondition
 
 _CELLS_SHOWN = (3, 8)
+_PLACES_TRIED = 64  # each costs a model of all that comes before it
 
 
 class Session:
@@ -75,8 +76,9 @@ class Session:
         return fact is not TRUE and self.prover.prove(fact, FALSE, depth=2).solver is not None
 
     def unreachable(self, conditions: Conditions) -> list[p.Label]:
-        dead = self.prover.sift(TRUE, [node(Op.NOT, context) for _, context in conditions.places], depth=0)
-        return [label for (label, _), is_dead in zip(conditions.places, dead, strict=True) if is_dead]
+        places = conditions.places[:_PLACES_TRIED]
+        dead = self.prover.sift(TRUE, [node(Op.NOT, context) for _, context in places], depth=0)
+        return [label for (label, _), is_dead in zip(places, dead, strict=True) if is_dead]
 
     def example(self, obligation: Obligation, states: Sequence[State]) -> list[dict[str, Any]] | None:
         """Small values for each state's variables under which the obligation seems to fail."""

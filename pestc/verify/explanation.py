@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 
-from ivl.prover import REASONS
+from ivl.prover import REASONS, Failure
 from ivl.vc.cut import AFTER_ROUND, ON_ENTRY
 from ivl.vc.wp import Obligation
 from pestc.refute.explain import why_false
 from pestc.refute.wording import show_value
 from pestc.run.machine import Undefined
+from pestc.run.state import State
 from pestc.syntax import tree as t
 from pestc.syntax.printer import show
 from pestc.syntax.walk import loops_in, walk
@@ -30,16 +31,9 @@ def explain(bench: Workbench, check: t.Check) -> Verdict:
     place = next(n for n in walk(bench.definition) if isinstance(n, t.Checked) and n.check == check)
     if isinstance(place, t.While):
         return _no_variant(bench, check)
-    reason = REASONS[answer.failure]
     if answer.failure in _ADVICE:
-        return Verdict("unproved", reason=reason, help=_ADVICE[answer.failure])
-    condition = (
-        place.expr
-        if isinstance(place, t.Clause)
-        else place.condition
-        if isinstance(place, t.Assert)
-        else None
-    )
+        return _undecided(answer.failure)
+    condition = _condition_of(place)
     subject = f"`{show(condition)}`" if condition else "it"
     notes = [f"{subject} does not follow from what is known {obligation.moment or 'here'}"]
     label = ""
@@ -49,16 +43,37 @@ def explain(bench: Workbench, check: t.Check) -> Verdict:
         arguments = {param.name: state[f"{param.name}@pre"] for param in bench.definition.params}
         if refuted := bench.refuter.from_model(check, arguments):
             return refuted
-        if obligation.moment == AFTER_ROUND:
-            notes.append(f"nothing rules out a round from {_shown(start, bench)}")
-            notes.append(f"which ends with {_shown(state, bench, unlike=start)}")
-        else:
-            notes.append(f"nothing rules out {_shown(state, bench)}")
-        label = _label(bench, condition, state) if check.kind != "variant" else ""
+        holds = _holds(bench, condition, state) if check.kind != "variant" else None
+        if holds and answer.failure == "likely countermodel":
+            return _undecided("unknown")
+        if condition and holds is False:
+            label = "in that state, " + why_false(bench.machine, condition, state)
+        # A state in which it holds after all shows only what the solver was not told.
+        notes += [] if holds else _story(bench, obligation, state, start)
     notes += ["no input was found that really fails it", *_found(bench)]
+    reason = REASONS["countermodel" if label else answer.failure]
     return Verdict(
         "unproved", reason=reason, label=label, notes=tuple(notes), help=_advice(bench, obligation)
     )
+
+
+def _undecided(failure: Failure) -> Verdict:
+    return Verdict("unproved", reason=REASONS[failure], help=_ADVICE[failure])
+
+
+def _condition_of(place: t.Node) -> t.Expr | None:
+    if isinstance(place, t.Clause):
+        return place.expr
+    return place.condition if isinstance(place, t.Assert) else None
+
+
+def _story(bench: Workbench, obligation: Obligation, state: State, start: State) -> list[str]:
+    if obligation.moment != AFTER_ROUND:
+        return [f"nothing rules out {_shown(state, bench)}"]
+    return [
+        f"nothing rules out a round from {_shown(start, bench)}",
+        f"which ends with {_shown(state, bench, unlike=start)}",
+    ]
 
 
 def _no_variant(bench: Workbench, check: t.Check) -> Verdict:
@@ -71,13 +86,11 @@ def _no_variant(bench: Workbench, check: t.Check) -> Verdict:
     )
 
 
-def _label(bench: Workbench, condition: t.Expr | None, state: dict[str, Value]) -> str:
+def _holds(bench: Workbench, condition: t.Expr | None, state: State) -> bool | None:
     try:
-        if condition and not bench.machine.evaluator(condition)(state):
-            return "in that state, " + why_false(bench.machine, condition, state)
+        return bool(bench.machine.evaluator(condition)(state)) if condition else None
     except (Undefined, KeyError):
-        pass  # a model is only a guess, and may not even be a state
-    return ""
+        return None  # a model is only a guess, and may not even be a state
 
 
 def _shown(state: Mapping[str, Value], bench: Workbench, unlike: Mapping[str, Value] | None = None) -> str:

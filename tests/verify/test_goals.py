@@ -43,6 +43,8 @@ def test_never_proved(path):
             last = definition.ensures[-1].check
         else:
             in_last = [c for c in bench.checks if c.span >= definition.body[-1].span[:2]]
-            last = next((c for c in in_last if c.kind == "assert"), None) or max(in_last, key=lambda c: c.span)
+            last = next((c for c in in_last if c.kind == "assert"), None) or max(
+                in_last, key=lambda c: c.span
+            )
         assert last in bench.open_checks(), definition.name
         assert bench.refuter.by_unrolling([last]), definition.name
