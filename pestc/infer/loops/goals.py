@@ -12,7 +12,7 @@ from pestc.algebra.polynomial import Polynomial, collected
 from pestc.algebra.simplify import simplify
 from pestc.infer.loops.context import LoopContext
 from pestc.infer.loops.phrasing import as_comparison, literals_in
-from pestc.infer.loops.vocabulary import distinct, goals
+from pestc.infer.loops.vocabulary import distinct, goals, has_sum
 from pestc.syntax import tree as t
 from pestc.syntax.walk import free_variables, fresh_name, rebuild, walk
 
@@ -56,10 +56,6 @@ def earlier_rounds(loop: LoopContext) -> list[t.Expr]:
 
 def _plain_needs(loop: LoopContext) -> list[t.Expr]:
     """Without those in which a later loop has become a sum: they are costly, and seldom the best way."""
-
-    def has_sum(node: t.Node) -> bool:
-        return any(isinstance(each, t.Aggregate) and each.kind != "array" for each in walk(node))
-
     return loop.needs if has_sum(loop.procedure) else [need for need in loop.needs if not has_sum(need)]
 
 

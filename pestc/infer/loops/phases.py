@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import combinations, compress, islice
+from itertools import combinations, compress, filterfalse, islice
 from typing import NamedTuple
 
 from pestc.algebra.build import compare, conj, conjuncts, disj, implies, negation
@@ -19,6 +19,7 @@ from pestc.infer.loops.vocabulary import (
     conditions,
     derived_terms,
     goals,
+    has_sum,
     landmarks,
     literals,
     plain_terms,
@@ -42,7 +43,7 @@ class Phase(NamedTuple):
 def phases(loop: LoopContext) -> list[Phase]:
     """Conditions that may tell phases apart, each next to its opposite, the likeliest first."""
     found: dict[str, Phase] = {}
-    for condition in _dividers(loop):
+    for condition in filterfalse(has_sum, _dividers(loop)):
         for side in (condition, negation(condition)):
             meaning = meaning_of(side)
             if meaning not in found and not isinstance(side, t.Bool) and None not in loop.values(side):

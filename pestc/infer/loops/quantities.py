@@ -1,7 +1,7 @@
 """Weighted sums of a loop's terms that may be worth bounding, with their sampled values."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations, pairwise, product
+from itertools import combinations, filterfalse, pairwise, product
 from math import gcd, prod
 from typing import NamedTuple
 
@@ -9,7 +9,15 @@ from pestc.algebra.polynomial import Polynomial
 from pestc.infer.loops.conservation import extreme_sums, unchanged_by
 from pestc.infer.loops.context import LoopContext
 from pestc.infer.loops.phrasing import as_comparison
-from pestc.infer.loops.vocabulary import column_of, conditions, goals, is_sampled, literals, plain_terms
+from pestc.infer.loops.vocabulary import (
+    column_of,
+    conditions,
+    goals,
+    has_sum,
+    is_sampled,
+    literals,
+    plain_terms,
+)
 
 _MOST_IN_PAIRS = 12
 _MOST_IN_TRIPLES = 8
@@ -38,8 +46,8 @@ def measured(loop: LoopContext, values: Iterable[Polynomial]) -> list[Quantity]:
 
 
 def compared(loop: LoopContext) -> list[Polynomial]:
-    """What the guard, the branches and the goals compare with zero."""
-    comparisons = map(as_comparison, literals(loop, [*conditions(loop), *goals(loop)]))
+    """What the guard, the branches and the goals compare with zero, sums apart."""
+    comparisons = map(as_comparison, filterfalse(has_sum, literals(loop, [*conditions(loop), *goals(loop)])))
     return [value for value, _ in filter(None, comparisons) if loop.shape.moves(value.to_expr())]
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from itertools import count
 from typing import TYPE_CHECKING
 
 from pestc.infer.loops.context import LoopContext, contexts, update_needs
@@ -22,7 +21,8 @@ if TYPE_CHECKING:
     from pestc.verify.workbench import Workbench
 
 _LIKELIEST_VARIANTS = 6
-_STAGES_BEFORE_TUPLES = 4  # by then the bounds are known that a single variant would need
+_EARLY_STAGES = 4  # after these the bounds are known that a single variant would need
+_MOST_SIEVED = 15_000  # the solvers' work has a budget of its own
 _MOST_WANTED = 24  # invariants of one loop that the loops before it are asked to establish
 _MOST_LOOPS_IN_TURN = 10  # with more, needs move back by one loop a stage
 
@@ -42,22 +42,26 @@ class _Search:
         self._ranked: set[tuple[LoopContext, object, int]] = set()
 
     def run(self) -> None:
-        stages = stages_for(self._bench, self._loops)
         self._rank(guard_variants)
-        for done in count(1):
-            if not self._bench.open_checks() or self._bench.exhausted:
-                break
-            if stage := next(stages, None):
-                self._gather(stage)
-            if self._prove():
-                self._rank(guard_variants)
-            elif not stage:
-                break
-            # Other variants wait for the other checks, whose invariants they may lean on.
+        stages = enumerate(stages_for(self._bench, self._loops), 1)
+        while self._goes_on() and (numbered := next(stages, None)):
+            done, stage = numbered
+            self._gather(stage)
+            if self._has_news():
+                # What is heavy and was dropped seldom gains from the late stages, which are about numbers.
+                self._prove(retry_heavy=bool(stage.aimed) or done <= _EARLY_STAGES)
+            # Variants beyond the guard's wait for the other checks, whose invariants they may lean on.
             if len(self._unranked()) == len(self._bench.open_checks()):
-                self._rank(single_variants if done < _STAGES_BEFORE_TUPLES else sampled_variants)
+                self._rank(single_variants if done < _EARLY_STAGES else sampled_variants)
+        while self._goes_on() and self._has_news():
+            self._prove(retry_heavy=True)
         self._rank(sampled_variants)
         self._rank(cautious_variants)
+
+    def _goes_on(self) -> bool:
+        sieved = sum(sieve.tried for sieve in self._sieves.values())
+        within_budget = sieved < _MOST_SIEVED * self._bench.options.effort and not self._bench.exhausted
+        return within_budget and bool(self._bench.open_checks())
 
     def _gather(self, stage: Stage) -> None:
         for turn, loop in enumerate(self._latest_first(None)):
@@ -81,14 +85,16 @@ class _Search:
                 yield loop
                 yield from self._latest_first(number)
 
-    def _prove(self) -> bool:
-        """Whether there was anything new to try."""
-        if not sum(sieve.count_news() for sieve in self._sieves.values()):
-            return False
-        proved = self._bench.keep({number: sieve.batch() for number, sieve in self._sieves.items()})
+    def _has_news(self) -> bool:
+        return sum(sieve.count_news() for sieve in self._sieves.values()) > 0
+
+    def _prove(self, retry_heavy: bool) -> None:
+        proved = self._bench.keep(
+            {number: sieve.batch(retry_heavy) for number, sieve in self._sieves.items()}
+        )
         for number, invariants in proved.items():
             self._sieves[number].keep(invariants)
-        return True
+        self._rank(guard_variants)
 
     def _unranked(self) -> list[LoopContext]:
         missing = self._bench.open_checks()

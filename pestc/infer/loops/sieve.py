@@ -21,13 +21,17 @@ _MOST_RETRIED_LIGHT = 400
 
 
 class Sieve:
-    """The candidates of one loop. One that the prover drops is offered again with each later batch."""
+    """The candidates of one loop. One that the prover drops is offered again with later batches."""
 
     def __init__(self, loop: LoopContext) -> None:
         self.loop = loop
         self._seen = set(map(meaning_of, loop.facts()))
         self._waiting: list[t.Expr] = []
         self._dropped: list[t.Expr] = []
+
+    @property
+    def tried(self) -> int:
+        return len(self._seen)
 
     def offer(self, candidates: Iterable[t.Expr], observed: bool = False) -> list[t.Expr]:
         """Returns those that pass. `observed` ones were made from the states, and so need no trial."""
@@ -48,10 +52,10 @@ class Sieve:
         self._waiting = [each for each in self._waiting if is_heavy(each) or not entails(known, each)]
         return len(self._waiting)
 
-    def batch(self) -> list[t.Expr]:
+    def batch(self, retry_heavy: bool = True) -> list[t.Expr]:
         """The next candidates for the prover, which count as dropped until `keep` is told otherwise."""
         new, self._waiting = _first(self._waiting, _MOST_NEW_LIGHT, _MOST_NEW_HEAVY)
-        again, _ = _first(self._dropped, _MOST_RETRIED_LIGHT, _MOST_RETRIED_HEAVY)
+        again, _ = _first(self._dropped, _MOST_RETRIED_LIGHT, _MOST_RETRIED_HEAVY * retry_heavy)
         self._dropped += new
         return again + new
 

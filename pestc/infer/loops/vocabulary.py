@@ -115,6 +115,10 @@ def _branching_terms(loop: LoopContext) -> Iterator[t.Expr]:
                 yield t.Builtin("max", (counter.start, pivot))
 
 
+def has_sum(node: t.Node) -> bool:
+    return any(isinstance(each, t.Aggregate) and each.kind != "array" for each in walk(node))
+
+
 def subterms(expr: t.Node) -> Iterator[t.Expr]:
     """The integer expressions within, with those under a binder that do not mention its variable."""
     term = cast("t.Expr", expr)
