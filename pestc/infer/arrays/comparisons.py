@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice, product
 
 from pestc.algebra.build import compare, conj, conjuncts, negation, plus
+from pestc.algebra.polynomial import Polynomial
 from pestc.infer.arrays.layout import Layout
 from pestc.infer.arrays.ranges import ORDERS, Cover, strongest
 from pestc.infer.arrays.rounds import Case
@@ -104,11 +105,22 @@ def _compound_tests(layout: Layout) -> list[t.Expr]:
     """The ways to leave the loop or to take a path that hang on several tests of the data."""
     ways = [conjuncts(negation(part)) for part in conjuncts(layout.shape.guard)]
     ways += [list(path.conditions) for path in layout.round.paths]
-    return distinct(conj(tests) for way in ways if len(tests := _of_data(layout, way)) > 1)[:_MOST_TESTS]
+    compounds = distinct(conj(tests) for way in ways if len(tests := _of_data(layout, way)) > 1)
+    return compounds[:_MOST_TESTS]
 
 
 def _of_data(layout: Layout, tests: Iterable[t.Expr]) -> list[t.Expr]:
-    return [test for test in tests if is_about_data(test) and layout.shape.can_say(test)]
+    """The tests of cells; one of a running total says nothing of any single cell."""
+    totals = layout.once(_running_totals)
+    telling = (test for test in tests if is_about_data(test) and layout.shape.can_say(test))
+    return [test for test in telling if not any(mentions(test, total) for total in totals)]
+
+
+def _running_totals(layout: Layout) -> Iterator[t.Var]:
+    for var in layout.registers:
+        values = (value for case in layout.round.cases_of(var) for value in _choices(case.value))
+        if any(isinstance(v, t.Arith) and var in Polynomial.of(v).atoms() and reads_in(v) for v in values):
+            yield var
 
 
 def _about_a_cell(layout: Layout, test: t.Expr) -> list[t.Expr]:

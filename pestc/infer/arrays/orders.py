@@ -1,16 +1,16 @@
 """Order and equality between cells and the values around them, whether or not the text suggests it."""
 
-from collections.abc import Iterable, Iterator
-from itertools import combinations, islice, product
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, islice, product, starmap
 
 from pestc.algebra.build import ZERO, compare, plus
-from pestc.algebra.polynomial import difference
 from pestc.infer.arrays.claims import Binder
 from pestc.infer.arrays.formulas import fitted_cells
 from pestc.infer.arrays.layout import Layout
-from pestc.infer.arrays.ranges import strongest
+from pestc.infer.arrays.ranges import ORDERS, strongest
 from pestc.infer.arrays.terms import cell, distinct, parts_of, reads_in
 from pestc.infer.arrays.witnesses import guarded
+from pestc.run.expressions import RELATIONS
 from pestc.syntax import tree as t
 from pestc.syntax.walk import free_variables
 
@@ -20,15 +20,17 @@ _MOST_CURSORS = 3
 
 def remembered_cells(layout: Layout) -> Iterator[t.Expr]:
     """A variable that equals a cell by a cursor, as `last = A[i - 1]`."""
-    return _equal(layout, product(layout.unsteady, _pivots(layout)))
+    copied = [var for var, value in layout.shape.definitions.items() if isinstance(value, t.Index)]
+    return _related(layout, product(distinct([*layout.unsteady, *copied]), _pivots(layout)), ("=",))
 
 
-def equal_cells(layout: Layout) -> Iterator[t.Expr]:
-    """Cells by two cursors. Those a fixed distance apart are equal for a reason that holds of a range."""
-    if len(layout.round.steady) == len(layout.places.cursors) or not layout.changed_arrays:
+def related_cells(layout: Layout) -> Iterator[t.Expr]:
+    """How the cells by the cursors compare, where some cursor does not move in step."""
+    if all(cursor in layout.round.steady for cursor in layout.places.cursors):
         return iter(())
-    pairs = combinations(_pivots(layout), 2)
-    return _equal(layout, ((a, b) for a, b in pairs if not difference(a.index, b.index).is_constant))
+    # Two arrays that agree at one index do so on a range, which says more.
+    pairs = ((a, b) for a, b in combinations(_pivots(layout), 2) if a.index != b.index)
+    return _related(layout, pairs, (*ORDERS, "/="))
 
 
 def sorted_segments(layout: Layout) -> Iterator[t.Expr]:
@@ -58,11 +60,17 @@ def bounded_cells(layout: Layout) -> Iterator[t.Expr]:
             yield from strongest(layout, t.Index(array, k), other)
 
 
-def _equal(layout: Layout, pairs: Iterable[tuple[t.Expr, t.Expr]]) -> Iterator[t.Expr]:
+def _related(
+    layout: Layout, pairs: Iterable[tuple[t.Expr, t.Expr]], relations: Sequence[t.Relation]
+) -> Iterator[t.Expr]:
+    """For each pair, the first of the relations that holds wherever both have a value."""
     for one, other in pairs:
-        values = zip(layout.loop.values(one), layout.loop.values(other), strict=True)
-        if all(a == b for a, b in values if a is not None and b is not None):
-            yield from islice(guarded(layout, [compare(one, "=", other)]), 1)
+        values = [
+            pair for pair in zip(*map(layout.loop.values, (one, other)), strict=True) if None not in pair
+        ]
+        holding = (op for op in relations if all(starmap(RELATIONS[op], values)))
+        for op in islice(holding, 1):
+            yield from islice(guarded(layout, [compare(one, op, other)]), 1)
 
 
 def _arrays_used(layout: Layout) -> list[t.Var]:

@@ -8,26 +8,33 @@ from pestc.algebra.polynomial import difference
 from pestc.infer.arrays.claims import Claim
 from pestc.infer.arrays.layout import Layout
 from pestc.infer.arrays.ranges import Cover
-from pestc.infer.arrays.terms import mentions, tidied
+from pestc.infer.arrays.terms import is_about_data, mentions, tidied
 from pestc.infer.arrays.wanted import needs_of
 from pestc.infer.arrays.witnesses import witnessed
 from pestc.syntax import tree as t
 from pestc.syntax.walk import substitute, walk
 
-_MOST_VARIABLES = 4
+_MOST_VARIABLES = 6
 
 
 def needed_of_rivals(layout: Layout) -> Iterator[t.Expr]:
-    cursors = layout.places.cursors
-    for claim, (result, rival) in product(
-        needs_of(layout), permutations(layout.unsteady[:_MOST_VARIABLES], 2)
-    ):
+    for claim, (result, rival) in product(needs_of(layout), layout.once(_rivalries)):
         if mentions(claim.body, result) and not mentions(claim.body, rival):
             instead = claim._replace(body=substitute(claim.body, {result: rival}))
-            if len(claim.binders) != 1:
-                yield from layout.once(_ending_at_the_cursor, instead)
-            elif (result in cursors) == (rival in cursors):
+            if len(claim.binders) == 1:
                 yield from layout.once(_of_either, claim, instead.body)
+            else:
+                yield from layout.once(_ending_at_the_cursor, instead)
+
+
+def _rivalries(layout: Layout) -> Iterator[tuple[t.Var, t.Var]]:
+    """A variable and one that it may be set from, or two cursors whose cells are compared."""
+    cursors = layout.places.cursors
+    for result, rival in permutations(layout.unsteady[:_MOST_VARIABLES], 2):
+        is_set_from = any(mentions(case.value, rival) for case in layout.round.cases_of(result))
+        tests = (test for test in layout.round.tests if is_about_data(test) and mentions(test, result))
+        if is_set_from or (result in cursors and rival in cursors and any(mentions(e, rival) for e in tests)):
+            yield result, rival
 
 
 def _of_either(layout: Layout, claim: Claim, instead: t.Expr) -> Iterator[t.Expr]:
@@ -51,14 +58,14 @@ def _ending_at_the_cursor(layout: Layout, claim: Claim) -> Iterator[t.Expr]:
         case _:
             return
     for counter in layout.shape.counters[:1]:
-        behind = (counter.var, plus(counter.var, -1 if counter.step > 0 else 1))
-        for place, (fixed, free) in product(behind, permutations((first, second))):
-            one = tidied(substitute(body, {fixed: place, free: layout.k}))
+        for place in (counter.var, plus(counter.var, -1 if counter.step > 0 else 1)):
             ranges = [(ZERO, place), (ZERO, plus(place, 1))]
-            if not _looks_ahead(layout, one, place):
-                yield from (
-                    Cover(layout).widest(one, most=1) if is_universal else witnessed(layout, one, ranges)
-                )
+            for fixed, free in permutations((first, second)):
+                one = tidied(substitute(body, {fixed: place, free: layout.k}))
+                if not _looks_ahead(layout, one, place):
+                    yield from (
+                        Cover(layout).widest(one, most=1) if is_universal else witnessed(layout, one, ranges)
+                    )
 
 
 def _looks_ahead(layout: Layout, formula: t.Expr, place: t.Expr) -> bool:

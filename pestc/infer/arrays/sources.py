@@ -61,7 +61,7 @@ ACCOUNTS: tuple[tuple[Source, ...], ...] = (
         _if_in_a_row(_from_text(formulas.totals_by_piece)),
         _from_text(comparisons.held_once),
         _from_text(comparisons.held_at_edges),
-        _from_text(orders.equal_cells),
+        _from_text(orders.related_cells),
     ),
     (_from_text(orders.bounded_cells),),
 )

@@ -120,6 +120,8 @@ def _equations(
             if used - explained or (total == series and not used):
                 explained |= used
                 yield from islice(guarded(layout, [equation]), 1)
+        if len(explained) == len(gatherers):
+            break
 
 
 def _ranges(layout: Layout, series: t.Aggregate) -> Iterator[tuple[t.Expr, t.Expr]]:
@@ -133,7 +135,11 @@ def _ranges(layout: Layout, series: t.Aggregate) -> Iterator[tuple[t.Expr, t.Exp
     if shape.can_say(width) and not shape.can_say(series.low):  # a sliding window
         yield from ((end, collected(plus(end, width))) for end in moving)
         yield from ((collected(minus(end, width)), end) for end in moving)
-    yield from (pair for pair in permutations(moving[:3], 2) if not difference(*pair).is_constant)
+    yield from (
+        pair
+        for pair in permutations(layout.places.cursors[:_MOST_ENDS], 2)
+        if not difference(*pair).is_constant
+    )
 
 
 def _fitted(
