@@ -24,5 +24,5 @@ def test_a_check_that_fails_is_not_proved(path):
         args = tuple(tuple(arg) if isinstance(arg, list) else arg for arg in json.loads(f"[{words}]"))
         assert interpreted(interpreter, name, args).kind == kind
         inputs[name].append(args)
-    case = Case(source.text, inputs, guesses=defaultdict(lambda: ([], [])))
+    case = Case(source.text, inputs, guesses={})
     assert check_promises(case, HASTY._replace(timeout=2))["failing"]

@@ -13,7 +13,7 @@ from pestc.refute.search import Refuter
 from pestc.sema.analyse import analyse
 from pestc.syntax import tree as t
 from pestc.syntax.printer import show
-from pestc.syntax.walk import checks_in, loops_in
+from pestc.syntax.walk import checks_in
 from pestc.verdict import Verdict
 from tests.support.backend import outcome
 from tests.support.interpreter import Failed, Interpreter, TooLong
@@ -26,9 +26,7 @@ def only_proving(guesses=None):
     """No search for counterexamples: it would hide a false proof by getting to the check first."""
 
     def offer_guesses(bench):
-        offered = {
-            loop.number: guesses[bench.procedure.name, loop.number] for loop in loops_in(bench.procedure)
-        }
+        offered = {loop: its for (owner, loop), its in guesses.items() if owner == bench.procedure.name}
         bench.keep({loop: invariants for loop, (invariants, _) in offered.items()})
         for loop, (_, variants) in offered.items():
             bench.rank(loop, variants)

@@ -18,6 +18,7 @@ from pestc.sema.analyse import analyse
 from pestc.syntax import tree as t
 from pestc.syntax.printer import show
 from pestc.syntax.walk import type_of
+from tests.support import loop_programs
 from tests.support.interpreter import OPERATORS, Failed, Interpreter, TooLong
 from tests.support.random_drafts import Draft, Gap
 from tests.support.random_expressions import ARRAY, BOOL, INT, Expressions, compare, shifted
@@ -39,6 +40,8 @@ def cases():
 
 
 def random_case(rng):
+    if rng.randrange(16) == 15:
+        return _case_for_the_optimiser(Random(rng.getrandbits(32)))
     draft = Draft(rng)
     mode = draft.pick(*["written"] * 12, *["guessed"] * 12, "searched")
     # The other solvers take long to give up on what is false.
@@ -57,12 +60,20 @@ def random_case(rng):
         miner = Miner(rng, line, states[number], interpreter)
         count = 1 if line.marker == "assert" else miner.pick(0, 0, 1, 1, 1, 2)
         lines += [f"{line.marker} {show(miner.annotation())}" for _ in range(count)]
+        if line.marker == ":!" and states[number] and miner.chance(60):
+            lines.append(f":! {show(miner.denial())}")
         if line.loop and mode == "guessed":
             guesses[line.loop] = miner.guesses()
     text = "\n".join(filter(None, lines)) + "\n"
     # With a line for each word, a failure's line tells which operation it was.
     text = text.replace(" ", "\n") if rng.random() < 0.2 else text
     return Case(text, inputs, mode != "written", solvers, None if mode == "searched" else guesses)
+
+
+def _case_for_the_optimiser(rng):
+    text = loop_programs.random_program(rng)
+    main = analyse(source_from_text(text, "draft.pest"))["main"]
+    return Case(text, {"main": random_inputs(main, rng, INPUTS)}, rng.random() < 0.5, ("yices",), {})
 
 
 def random_inputs(definition, rng, count):
@@ -107,8 +118,8 @@ class Miner(Expressions):
         self._first_states, self._evaluate = states[:1], interpreter.evaluate
 
     def annotation(self):
-        if self._states and self.chance(12):
-            return self._denial(self.pick(*self._states))
+        if self._states and self.chance(10):
+            return self.denial()
         return self._fact(self._states[:2] if self.chance(10) else self._states)
 
     def guesses(self):
@@ -128,6 +139,9 @@ class Miner(Expressions):
         for _ in range(8):
             fact = self._candidate(states)
             values = {self._evaluate(fact, state) for state in states}
+            if len(values) > 1 and self.chance(12):
+                # It is true wherever it has a value, so only the checks inside it are left.
+                return self.pick(t.Logic("||", fact, t.Bool(True)), t.Logic("<=>", fact, fact))
             if values <= {True}:
                 return fact
             if values == {False}:
@@ -153,8 +167,9 @@ class Miner(Expressions):
         holding = (op for op in ("=", "<", ">", "<=", ">=") if all(OPERATORS[op](*pair) for pair in pairs))
         return compare(left, next(holding, "/="), right)
 
-    def _denial(self, state):
-        extra = [self.of(self.pick(INT, INT, BOOL, ARRAY), self._scope, 1) for _ in range(self.pick(0, 1))]
+    def denial(self):
+        state = self.pick(*self._states)
+        extra = [self.of(self.pick(INT, INT, BOOL, ARRAY), self._scope, 1) for _ in range(self.pick(0, 1, 1))]
         # A value on entry that is still there adds nothing but size.
         unchanged = [
             t.Pre(v.name)
@@ -164,7 +179,7 @@ class Miner(Expressions):
         pins = []
         for expr in dict.fromkeys([*[atom for atom in self._scope.atoms if atom not in unchanged], *extra]):
             value = self._evaluate(expr, state)
-            if type_of(expr) is ARRAY and value is not None and len(value) < 6 and self.chance(70):
+            if type_of(expr) is ARRAY and value is not None and len(value) < 5 and self.chance(35):
                 pins.append(compare(t.Length(expr), "=", t.Int(len(value))))
                 pins += [compare(t.Index(expr, t.Int(n)), "=", t.Int(item)) for n, item in enumerate(value)]
             elif value is not None:

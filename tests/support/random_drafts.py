@@ -37,7 +37,7 @@ class Draft(Expressions):
         self._name, self._loops, self._assigned, self._live, self._on_entry = "", 0, set(), [], []
         for name in ("f", "list")[: self.pick(0, 0, 0, 0, 1, 1, 2)]:
             self._function(name)
-        if self.chance(25):
+        if self.chance(30):
             self._procedure("x", depth=1, size=1)
         self._procedure("main", depth=2, size=self.pick(1, 1, 2, 2))
 
@@ -61,6 +61,9 @@ class Draft(Expressions):
         return params, scope
 
     def _precondition(self, scope):
+        if self.chance(15):
+            risky = self.pick(self.cell(scope), t.Divide("/", ONE, self.of(INT, scope, 0)))
+            return compare(risky, "<=", self.pick(risky, t.Int(9))), scope
         if self.chance(50):
             return self.guard(scope, 1)
         if not scope.of_type(ARRAY) or self.chance(30):
@@ -128,7 +131,7 @@ class Draft(Expressions):
         return scope
 
     def _statement(self, scope, depth):
-        kinds = [self._assign, self._assign, self._local, self._store, self._store, self._other]
+        kinds = [self._assign, self._assign, self._local, self._store, self._store, self._other, self._copy]
         kinds += [self._call] * 4 if self.procedures else []
         if depth > 0 and self.chance(50 if depth > 1 else 25):
             return self.pick(*[lambda k=k: k(scope, depth - 1) for k in self._compounds(scope)])
@@ -136,7 +139,7 @@ class Draft(Expressions):
 
     def _compounds(self, scope):
         can_map = any(target.type is ARRAY for target in scope.targets)
-        return [self._if, self._for, self._while] * 2 + [self._map] * can_map
+        return [self._if, self._for, self._while] + [self._map] * can_map
 
     def _target(self, scope, *kinds):
         fitting = [target for target in scope.targets if target.type in kinds]
@@ -159,6 +162,18 @@ class Draft(Expressions):
         value = self.of(local.type, scope, self.pick(0, 1, 2))
         self.lines.append(f"local {local.name} <- {show(value)}")
         return scope.plus(atoms=[local], targets=[local], hunches=[compare(local, "=", value)])
+
+    def _copy(self, scope):
+        """Two arrays that the back end would like to share, and a write to one of them."""
+        original = self.of(ARRAY, scope, 0)
+        copy = self._target(scope, ARRAY) if self.chance(50) else None
+        if copy is None or copy == original:
+            copy = self._declare(ARRAY)
+            scope = scope.plus(atoms=[copy], targets=[copy])
+            self.lines.append(f"local {copy.name} <- {show(original)}")
+        else:
+            self.lines.append(f"{copy.name} <- {show(original)}")
+        return self._store(scope.plus(hunches=[compare(copy, "=", original)]))
 
     def _store(self, scope):
         array = self._target(scope, ARRAY)
@@ -252,8 +267,11 @@ class Draft(Expressions):
         self.lines += [f"local {index.name} <- {show(start)}", f"while {show(guard)}"]
         scope = scope.plus(atoms=[index], hunches=[compare(index, ">=" if step > 0 else "<=", start)] * 2)
         self._invariants(scope)
-        odd = self.of(INT, inner, 1)
-        self.lines += [self.pick(*[f":# {show(variant)}"] * 4, "", "", ":# *", f":# {show(odd)}"), "do"]
+        odd = self.pick(t.Divide("/", shifted(variant, 1), t.Int(2)), self.of(INT, inner, 1))
+        self.lines += [
+            self.pick(*[f":# {show(variant)}"] * 4, "", "", ":# *", *[f":# {show(odd)}"] * 2),
+            "do",
+        ]
         self._block(inner.plus(targets=[index] * self.chance(10)), depth)
         self.lines += [f"{index.name} <- {show(shifted(index, step))}", "od"]
         return scope.plus(targets=[index], hunches=[t.Not(guard)])
@@ -266,7 +284,9 @@ class Draft(Expressions):
         self.lines.append("map")
         for _ in range(self.pick(0, 0, 1, 2)):
             inner = self._statement(inner, depth)
-        value = self.of(INT, inner, self.pick(1, 2))
+        value = t.Arith(
+            "+", self.of(INT, inner, self.pick(0, 1, 2)), self.pick(cell, *inner.of_type(INT)[-1:])
+        )
         store = f"{show(cell)} <- {show(value)}"
         self.lines.append(self.pick(store, lambda: f"if {show(self.of(BOOL, inner, 0))} then {store} fi"))
         self.lines.append(f"in {array.name}[..{index.name}..]")

@@ -61,19 +61,26 @@ class Expressions:
             return t.Apply(function.name, tuple(args), wanted)
         if depth > 0 and self.chance(12):
             test, inner = self.guard(scope, depth - 1)
-            return t.Conditional(test, self.of(wanted, inner, depth - 1), self.of(wanted, scope, 0))
+            arms = self.of(wanted, inner, depth - 1), self.of(wanted, inner if self.chance(15) else scope, 0)
+            return t.Conditional(test, *arms)
         return {INT: self._integer, BOOL: self._condition, ARRAY: self._array}[wanted](scope, depth)
 
     def guard(self, scope, depth):
         """A condition, and the scope where it holds."""
-        if not scope.of_type(ARRAY) or self.chance(60):
+        if self.chance(45):
             test = self.of(BOOL, scope, depth)
             return test, scope.plus(hunches=[test])
+        if not scope.of_type(ARRAY) or self.chance(30):
+            divisor = self.of(INT, scope, 0)
+            test = compare(divisor, self.pick("/=", "/=", ">", "<", ">="), ZERO)
+            quotient = t.Divide(self.pick("/", "%"), self.of(INT, scope, 0), divisor)
+            return test, scope.plus(atoms=[quotient] * 3, hunches=[test])
         array, index = self.pick(*scope.of_type(ARRAY)), self.of(INT, scope, 0)
         test = compare(ZERO, "<=", index, self.pick(*["<"] * 9, "<="), t.Length(array))
-        return test, scope.plus(cells=[t.Index(array, index)], hunches=[test])
+        cell = t.Index(array, index)
+        return test, scope.plus(atoms=[cell] * 2, cells=[cell], hunches=[test])
 
-    def range_for(self, name, scope):
+    def range_for(self, name, scope, may_stop=False):
         """Bounds for a new variable, and the scope inside them."""
         scope, index = scope.without(name), t.Var(name)
         inner = scope.plus(atoms=[index, index])
@@ -81,9 +88,9 @@ class Expressions:
             return self.pick(ZERO, lambda: self.of(INT, scope, 0)), self.of(INT, scope, 0), inner
         array = self.pick(*scope.of_type(ARRAY))
         low, high = self.pick((0, 0), (0, 0), (0, 0), (1, 0), (0, -1))
-        offsets = self.pick(*[range(-low, 1 - high)] * 12, (0, 1), (-1, 0))
+        offsets = self.pick(*[range(-low, 1 - high)] * (3 if may_stop else 12), (0, 1), (1,), (-1, 0))
         cells = [t.Index(array, shifted(index, offset)) for offset in offsets]
-        return t.Int(low), shifted(t.Length(array), high), inner.plus(cells=cells)
+        return t.Int(low), shifted(t.Length(array), high), inner.plus(atoms=cells * may_stop, cells=cells)
 
     def cell(self, scope):
         if scope.cells and not self.chance(8):
@@ -95,11 +102,12 @@ class Expressions:
 
     def binder(self, kind, scope, depth):
         name = self.pick("k", "j", *[atom.name for atom in scope.atoms if isinstance(atom, t.Var)][-2:])
-        low, high, inner = self.range_for(name, scope)
+        is_quantifier = kind in ("forall", "exists")
+        low, high, inner = self.range_for(name, scope, is_quantifier)
         body = self.of(INT if kind in ("sum", "product", "array") else BOOL, inner, depth)
-        if kind not in ("forall", "exists"):
+        if not is_quantifier:
             return t.Aggregate(kind, name, low, high, body)
-        skips_low, takes_high = self.chance(15), self.chance(15)
+        skips_low, takes_high = self.chance(25), self.chance(25)
         low, high = shifted(low, -skips_low), shifted(high, -takes_high)
         return t.Quantifier(kind, name, low, high, body, skips_low, takes_high)
 
@@ -137,7 +145,7 @@ class Expressions:
         def connected():
             op, (left, inner) = self.pick("&&", "=>", "||", "<=>"), self.guard(scope, depth - 1)
             right = self.of(BOOL, inner, depth - 1)
-            return t.Logic(op, t.Not(left) if op == "||" and self.chance(70) else left, right)
+            return t.Logic(op, t.Not(left) if self.chance(60 if op == "||" else 15) else left, right)
 
         def arrays():
             return self.of(ARRAY, scope, depth), self.of(ARRAY, scope, 0)
@@ -149,7 +157,9 @@ class Expressions:
             *[comparison, connected] * 3,
             *[lambda: self.binder(self.pick("forall", "exists"), scope, depth - 1)] * 3,
             lambda: t.Not(self.of(BOOL, scope, depth - 1)),
-            lambda: compare(number(), chain[0], number(), chain[1], number(depth)),
+            lambda: compare(
+                number(), chain[0], number(), chain[1], self.pick(number, lambda: self.cell(scope))
+            ),
             lambda: t.Compare((self.pick("=", "/="),), arrays()),
             lambda: t.Builtin("permutation", arrays()),
         )
@@ -171,6 +181,6 @@ class Expressions:
             part,
             literal,
             update,
-            lambda: t.Concat(part(), self.pick(part, literal)),
+            *[lambda: t.Concat(part(), self.pick(part, literal))] * 2,
             lambda: self.binder("array", scope, depth - 1),
         )
