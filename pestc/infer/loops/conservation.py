@@ -16,9 +16,10 @@ from pestc.infer.loops.phrasing import as_comparison, congruent, related
 from pestc.infer.loops.shape import Path, Shape
 from pestc.infer.loops.vocabulary import distinct, plain_terms
 from pestc.syntax import tree as t
-from pestc.syntax.walk import substitute
+from pestc.syntax.walk import substitute, walk
 
 _MOST_FACTORS = 8
+_MOST_INHERITED = 30
 _MOST_PATH_SETS = 24
 
 
@@ -104,6 +105,15 @@ def strides(loop: LoopContext) -> Iterator[t.Expr]:
                 yield compare(t.Divide("%", drift(shape, term).to_expr(), stride), "=", t.Int(0))
 
 
+def inherited(loop: LoopContext) -> list[t.Expr]:
+    """What was proved of the loops before this one, or around it, may go on holding."""
+    earlier = [other for number, other in loop.others.items() if number < loop.shape.number]
+    facts = (fact for other in reversed(earlier[-2:]) for fact in other.facts())
+    return [fact for fact in facts if not any(isinstance(node, t.Quantifier) for node in walk(fact))][
+        :_MOST_INHERITED
+    ]
+
+
 def extreme_sums(loop: LoopContext) -> list[Polynomial]:
     """Weighted sums that one or two paths leave alone, and so the others may move only one way."""
     shape = loop.shape
@@ -134,7 +144,19 @@ def unchanged_by(shape: Shape, paths: Sequence[Path], quantities: Sequence[Polyn
 
 
 def change(shape: Shape, path: Path, quantity: Polynomial) -> Polynomial:
-    return Polynomial.of(shape.after(path, quantity.to_expr())) - quantity
+    """A variable that is reset on reaching a limit is taken to have been just at that limit."""
+    step = Polynomial.of(shape.after(path, quantity.to_expr())) - quantity
+    resets = [var for var, value in path.updates.items() if step.coefficient(var) and not shape.moves(value)]
+    for slack, op in filter(None, map(as_comparison, reversed(path.conditions))) if resets else ():
+        moving = [atom for atom in slack.atoms() if shape.moves(atom)]
+        if (
+            op != "/="
+            and len(moving) == 1
+            and moving[0] in resets
+            and abs(factor := slack.coefficient(moving[0])) == 1
+        ):
+            step -= slack * (factor * step.coefficient(moving[0]))
+    return step
 
 
 def drift(shape: Shape, quantity: Polynomial) -> Polynomial:

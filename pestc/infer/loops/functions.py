@@ -8,7 +8,7 @@ accumulator has left (`r * pow(b, e) = pow(x, n)`).
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice, product
+from itertools import compress, islice, product
 from typing import cast
 
 from pestc.algebra.build import ZERO, compare, conj, implies, minus, negation, plus, within
@@ -31,34 +31,41 @@ _PROBE_STEPS = 600
 _LARGEST_INPUT = 40
 _FEWEST_VALUES = 10
 _LONGEST_LAW = 5
-_MOST_LAWS_ALIKE = 2
+_MOST_LAWS, _MOST_SHIFTED_LAWS = 8, 2
 
 
 def function_laws(loop: LoopContext) -> Iterator[t.Expr]:
+    return _laws_in(loop, loop.states)
+
+
+def laws_until_exit(loop: LoopContext) -> Iterator[t.Expr]:
+    """For a function that stops a round before the loop does, or is undefined at its exit."""
+    guard = loop.shape.guard
+    laws = _laws_in(loop, list(compress(loop.states, loop.values(guard))))
+    return (implies(guard, law) for law in laws if not loop.holds(law))
+
+
+def _laws_in(loop: LoopContext, states: Sequence[State]) -> Iterator[t.Expr]:
     """A few laws for each function and choice of variables, since `f(i + 1)` mostly repeats `f(i)`."""
-    templates = _templates(loop)
-    fixed = [call for call in templates if loop.shape.can_say(call) and not loop.shape.moves(call)]
-    probe = _Probe(loop) if templates else None
-    said: Counter[tuple[object, ...]] = Counter()
+    shape, templates = loop.shape, _templates(loop)
+    if not templates:
+        return
+    fixed = [call for call in templates if shape.can_say(call) and not shape.moves(call)]
+    probe = _Probe(loop, states)
+    said: Counter[tuple[str, ...]] = Counter()
     for call in dict.fromkeys(call for template in templates for call in _variations(loop, template)):
-        if probe and loop.shape.moves(call) and probe.column(call) is not None:
-            targets = distinct(
-                [*(each for each in fixed if each.type is call.type), loop.shape.on_arrival(call)]
-            )
-            laws: Iterator[t.Expr] = filter(probe.holds, _laws(loop, call, targets))
-            if call.type is t.Type.INT and loop.states:
-                laws = chain(
-                    laws, _fitted_laws(loop, probe, call, targets), _quotient_laws(loop, probe, call)
-                )
-            is_shifted = any(isinstance(arg, t.Arith) and loop.shape.moves(arg) for arg in call.args)
-            for law in laws:
-                subject = (call.name, *sorted(free_variables(law).keys() & loop.shape.changed.keys()))
-                said[subject] += 1
-                if (
-                    said[subject] <= (_MOST_LAWS_ALIKE if is_shifted else 4 * _MOST_LAWS_ALIKE)
-                    or not loop.states
-                ):
-                    yield law
+        if not shape.moves(call) or probe.column(call) is None:
+            continue
+        targets = distinct([*(each for each in fixed if each.type is call.type), shape.on_arrival(call)])
+        laws = list(filter(probe.holds, _laws(loop, call, targets)))
+        if call.type is t.Type.INT and states:
+            laws += [*_fitted_laws(loop, probe, call, targets), *_quotient_laws(loop, probe, call)]
+        is_shifted = any(isinstance(arg, t.Arith) and shape.moves(arg) for arg in call.args)
+        for law in laws:
+            subject = (call.name, *sorted(free_variables(law).keys() & shape.changed.keys()))
+            said[subject] += 1
+            if said[subject] <= (_MOST_SHIFTED_LAWS if is_shifted else _MOST_LAWS) or not states:
+                yield law
 
 
 def _templates(loop: LoopContext) -> list[t.Apply]:
@@ -163,12 +170,12 @@ def _quotient_laws(loop: LoopContext, probe: "_Probe", call: t.Apply) -> Iterato
 class _Probe:
     """Values in a few small states, since most calls tried are nonsense and some are ruinous to run."""
 
-    def __init__(self, loop: LoopContext) -> None:
+    def __init__(self, loop: LoopContext, states: Sequence[State]) -> None:
         still, moving = plain_terms(loop)
         free = independent(loop, [*still, *moving])
         self.terms = still, [term for term in moving if term in free]
         self._machine = loop.machine
-        self._states = sorted(loop.states[: 4 * _PROBE_STATES], key=_is_large)[:_PROBE_STATES]
+        self._states = sorted(states[: 4 * _PROBE_STATES], key=_is_large)[:_PROBE_STATES]
         self._columns: dict[t.Expr, list[Value] | None] = {}
 
     def column(self, expr: t.Expr) -> list[Value] | None:

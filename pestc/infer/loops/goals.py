@@ -5,16 +5,18 @@ The paper's rule: what must hold at the exit, with the loop's bound replaced by 
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations, count, islice
+from itertools import combinations, count, islice, permutations
+from typing import cast
 
-from pestc.algebra.build import conj, conjuncts, disj, implies, instance, plus, size
+from pestc.algebra.build import compare, conj, conjuncts, disj, implies, instance, plus, size
 from pestc.algebra.polynomial import Polynomial, collected
 from pestc.algebra.simplify import simplify
 from pestc.infer.loops.context import LoopContext
 from pestc.infer.loops.phrasing import as_comparison, literals_in
+from pestc.infer.loops.sieve import is_heavy
 from pestc.infer.loops.vocabulary import distinct, goals, has_sum
 from pestc.syntax import tree as t
-from pestc.syntax.walk import free_variables, fresh_name, rebuild, walk
+from pestc.syntax.walk import free_variables, fresh_name, rebuild, type_of, walk
 
 _MOST_FORMS = 16  # of one need for one bound
 _LARGEST_STEP_BACK = 80
@@ -30,6 +32,36 @@ def interim_needs(loop: LoopContext) -> list[t.Expr]:
         for bound, progress in stand_ins:
             found += _replacements(need, bound, progress)
     return distinct(found)
+
+
+def loosened_needs(loop: LoopContext) -> Iterator[t.Expr]:
+    """An equality may lack the work that is left, and a need may hold of another variable meanwhile."""
+    shape = loop.shape
+    moving = [var for var in shape.changed.values() if var.type is t.Type.INT]
+    twins = list(_twins_at_exit(loop, moving))
+    for need in _plain_needs(loop):
+        match need:
+            case t.Compare(("=",), sides) if type_of(sides[0]) is t.Type.INT:
+                for done, whole in (sides, sides[::-1]):
+                    if shape.moves(done) and not shape.moves(whole):
+                        yield from (
+                            compare(t.Arith(op, done, var), "=", whole) for var in moving for op in ("+", "*")
+                        )
+                        if isinstance(whole, t.Divide) and whole.op == "%":
+                            yield compare(replace(whole, left=done), "=", whole)
+        if not loop.holds(need):
+            for var, twin in twins:
+                yield from _replacements(need, var, twin)[:1]
+
+
+def _twins_at_exit(loop: LoopContext, variables: Sequence[t.Var]) -> Iterator[tuple[t.Var, t.Expr]]:
+    """Each variable with another that is next to it whenever the loop ends."""
+    goes_on = loop.values(loop.shape.guard)
+    exits = [state for state, truth in zip(loop.states, goes_on, strict=True) if truth is False]
+    for var, other in permutations(variables, 2) if len(exits) > 1 else ():
+        for gap in (0, 1, -1):
+            if all(state[var.name] == cast("int", state[other.name]) + gap for state in exits):
+                yield var, plus(other, gap)
 
 
 def needs_at_exit(loop: LoopContext) -> Iterator[t.Expr]:
@@ -50,7 +82,9 @@ def needs_at_exit(loop: LoopContext) -> Iterator[t.Expr]:
 def earlier_rounds(loop: LoopContext) -> list[t.Expr]:
     """The goals, taken back through one round and then through two."""
     wanted = [*(disj((loop.shape.guard, need)) for need in loop.needs), *goals(loop)]
-    once = _steps_back(loop, [each for each in wanted if each not in loop.kept and loop.holds(each)])
+    once = _steps_back(
+        loop, [each for each in wanted if each not in loop.kept and not is_heavy(each) and loop.holds(each)]
+    )
     return once + _steps_back(loop, once)
 
 

@@ -24,7 +24,7 @@ _LIKELIEST_VARIANTS = 6
 _EARLY_STAGES = 4  # after these the bounds are known that a single variant would need
 _MOST_SIEVED = 15_000  # the solvers' work has a budget of its own
 _MOST_WANTED = 24  # invariants of one loop that the loops before it are asked to establish
-_MOST_LOOPS_IN_TURN = 10  # with more, needs move back by one loop a stage
+_MOST_LOOPS_IN_TURN = 4  # with more, needs move back by one loop a stage
 
 
 def search(bench: Workbench) -> None:
@@ -65,7 +65,7 @@ class _Search:
 
     def _gather(self, stage: Stage) -> None:
         for turn, loop in enumerate(self._latest_first(None)):
-            if self._needs_are_stale and (not turn or len(self._loops) <= _MOST_LOOPS_IN_TURN):
+            if self._needs_are_stale and (not turn or self._follows_closely(loop)):
                 update_needs(list(self._loops.values()), self._wanted)
                 self._needs_are_stale = False
             sieve, wanted = self._sieves[loop.shape.number], self._wanted[loop.shape.number]
@@ -77,6 +77,11 @@ class _Search:
                 sieve.offer(source(loop))
             for source in stage.observed:
                 sieve.offer(source(loop), observed=True)
+
+    def _follows_closely(self, loop: LoopContext) -> bool:
+        """Whether the loop is worth working out all needs anew for, in the middle of a stage."""
+        is_inner = loop.shape.parent is not None
+        return len(self._loops) <= (3 if is_inner else 1) * _MOST_LOOPS_IN_TURN
 
     def _latest_first(self, parent: int | None) -> Iterator[LoopContext]:
         """Each loop before those that have to establish its invariants."""

@@ -6,7 +6,7 @@ Each stage imports its own sources, so that a program proved by the first pays f
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from pestc.infer.loops import conservation, goals
 from pestc.infer.loops.context import LoopContext, Source
@@ -18,6 +18,8 @@ from pestc.syntax.walk import walk
 if TYPE_CHECKING:
     from pestc.verify.workbench import Workbench
 
+_Tiers: TypeAlias = tuple[tuple[Source, ...], ...]
+
 
 class Stage(NamedTuple):
     aimed: tuple[Source, ...] = ()  # likely to be needed, so earlier and inner loops are asked for them
@@ -27,50 +29,65 @@ class Stage(NamedTuple):
 
 def stages_for(bench: Workbench, loops: Mapping[int, LoopContext]) -> Iterator[Stage]:
     yield Stage((goals.interim_needs,), (conservation.counter_bounds, conservation.conserved))
+    yield from _likely_stages(bench.procedure)
+    yield from _last_resorts(bench, loops)
 
+
+def _likely_stages(procedure: t.Procedure) -> Iterator[Stage]:
     from pestc.infer.loops import bounds, functions, relations
 
-    procedure = bench.procedure
-    tiers = ((), (), ()) if is_about_numbers(procedure) else _about_arrays()
+    tiers, accounts = _about_arrays(procedure)
     # Products and remainders slow the solvers down, so they wait unless the program has some of its own.
-    products: tuple[Source, ...] = (relations.polynomial_equalities,)
-    remainders: tuple[Source, ...] = (conservation.strides, relations.congruences)
     multiplies = any(is_heavy(node) for node in walk(procedure) if isinstance(node, t.Arith))
     divides = any(isinstance(node, t.Divide) and node.op == "%" for node in walk(procedure))
+    remainders = (conservation.strides, relations.congruences) if divides else ()
     yield Stage(
         (*tiers[0], functions.function_laws),
-        (relations.linear_equalities,),
+        (*accounts[0], relations.linear_equalities),
         (bounds.single_bounds,),
     )
     if multiplies:
-        yield Stage(guessed=products)
+        yield Stage(guessed=(relations.polynomial_equalities,))
+    needed = (goals.interim_needs, *tiers[0], *tiers[1])  # again and again, as needs move back
     yield Stage(
-        (goals.interim_needs, *tiers[0], *tiers[1]),
-        (relations.derived_equalities, *(remainders if divides else ())),
+        (*needed, goals.loosened_needs),
+        (*accounts[1], relations.derived_equalities, *remainders),
         (bounds.simple_bounds,),
     )
 
     from pestc.infer.loops import phases
 
     yield Stage(
-        (goals.interim_needs, phases.needs_in_a_phase, *tiers[0], *tiers[1], functions.function_laws),
-        (goals.needs_at_exit, conservation.first_round, phases.phase_equalities),
+        (*needed, phases.needs_in_a_phase, functions.function_laws),
+        (goals.needs_at_exit, conservation.inherited, conservation.first_round, phases.phase_equalities),
         (phases.constant_conditions,),
     )
-    yield Stage(tiers[2], (conservation.strides,), (bounds.wider_bounds,))
+    yield Stage(
+        (*tiers[2], functions.laws_until_exit), (*accounts[2], conservation.strides), (bounds.wider_bounds,)
+    )
+
+
+def _last_resorts(bench: Workbench, loops: Mapping[int, LoopContext]) -> Iterator[Stage]:
+    from pestc.infer.loops import bounds, phases, relations
+
+    tiers, _ = _about_arrays(bench.procedure)
     yield _from_horn_clauses(bench, loops, brief=True)
     yield Stage(guessed=(relations.closed_forms,))
     yield Stage(guessed=(phases.either_equality,), observed=(phases.either_phase, bounds.triple_bounds))
     yield Stage(observed=(phases.phase_bounds,))
     yield _from_horn_clauses(bench, loops, brief=False)
-    yield Stage(guessed=(*remainders, phases.phase_remainders))
-    yield Stage((goals.earlier_rounds, *tiers[0], *tiers[1]), products)
+    yield Stage(guessed=(relations.congruences, phases.phase_remainders))
+    yield Stage((goals.earlier_rounds, *tiers[0], *tiers[1]), (relations.polynomial_equalities,))
 
 
-def _about_arrays() -> tuple[tuple[Source, ...], ...]:
-    from pestc.infer.arrays.sources import TIERS
+def _about_arrays(procedure: t.Procedure) -> tuple[_Tiers, _Tiers]:
+    """The sources that aim at a goal, and those that give an account of what a loop did."""
+    if is_about_numbers(procedure):
+        return ((), (), ()), ((), (), ())
 
-    return TIERS
+    from pestc.infer.arrays.sources import ACCOUNTS, TIERS
+
+    return TIERS, ACCOUNTS
 
 
 def _from_horn_clauses(bench: Workbench, loops: Mapping[int, LoopContext], brief: bool) -> Stage:
