@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import product
+from itertools import combinations, product, starmap
 
 from pestc.algebra.build import ONE, ZERO, half_open, minus, plus
 from pestc.algebra.polynomial import collected
@@ -59,6 +59,7 @@ class Places:
         terms += [plus(term, 1) for term in (*self.accessed, *self._outer, *stops)]
         terms += [counter.start for counter in shape.counters]
         terms += [plus(start, shift) for start in self.run_starts for shift in (0, 1)]
+        terms += filter(self._stays_within, starmap(plus, combinations(self._jumping, 2)))
         terms += [minus(cursor, 1) for cursor in cursors]
         terms += [plus(shape.on_arrival(index), shift) for index in self.accessed for shift in (0, 1)]
         terms += [ONE, *(minus(length, 1) for length in lengths)]
@@ -104,6 +105,12 @@ class Places:
             near = dict.fromkeys(k for end in ends for k in (end, end - 1, end // 2) if -1 <= k <= extents[n])
             axes.append((states[n], sorted(list(near)[:longest])))
         return axes
+
+    @property
+    def _jumping(self) -> list[t.Expr]:
+        """The cursors that are no counters. Two of them may be the start and the length of a range."""
+        counters = [counter.var for counter in self._shape.counters]
+        return [cursor for cursor in self.cursors if cursor not in counters]
 
     @cached_property
     def _indexers(self) -> dict[str, set[str]]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice, permutations, product
+from itertools import chain, islice, permutations, product
 from typing import cast
 
 from pestc.algebra.build import ZERO, compare, minus, plus
@@ -129,8 +129,10 @@ def _ranges(layout: Layout, series: t.Aggregate) -> Iterator[tuple[t.Expr, t.Exp
     still = [end for end in layout.places.positions if not shape.moves(end)][:4]
     if shape.moves(series) and shape.can_say(series):
         yield series.low, series.high
-    yield from product([series.low] if shape.can_say(series.low) else still, moving)
-    yield from product(moving, [series.high] if shape.can_say(series.high) else still[1:])
+    heads = product([series.low] if shape.can_say(series.low) else still, moving)
+    tails = product(moving, [series.high] if shape.can_say(series.high) else still[1:])
+    falls = any(counter.step < 0 for counter in shape.counters[:1])
+    yield from chain(tails, heads) if falls else chain(heads, tails)
     width = difference(series.high, series.low).to_expr()
     if shape.can_say(width) and not shape.can_say(series.low):  # a sliding window
         yield from ((end, collected(plus(end, width))) for end in moving)
