@@ -11,7 +11,7 @@ from ivl.terms import FALSE, TRUE, Op, Sort, Term, integer, node
 from ivl.vc.passive import State
 from ivl.vc.wp import Conditions, Obligation, weakest_precondition
 
-_CELLS_SHOWN = (3, 8)
+_EXAMPLE_SIZES = ((3, 9), (3, None), (8, None))  # the most cells, and the largest number
 _PLACES_TRIED = 64  # each costs a model of all that comes before it
 
 
@@ -84,14 +84,17 @@ class Session:
         """Small values for each state's variables under which the obligation seems to fail."""
         values = list(dict.fromkeys(value for state in states for value in state.values()))
         arrays = [value for value in values if value.sort is Sort.ARRAY]
-        for most in _CELLS_SHOWN:
+        for most, largest in _EXAMPLE_SIZES:
             parts = {value: [value] for value in values} | {
                 array: [node(Op.LENGTH, array), *[node(Op.SELECT, array, integer(n)) for n in range(most)]]
                 for array in arrays
             }
             wanted = [term for terms in parts.values() for term in terms]
-            short = [node(Op.LE, node(Op.LENGTH, array), integer(most)) for array in arrays]
-            model = self.prover.model([obligation.context, node(Op.NOT, obligation.goal), *short], wanted)
+            small = [node(Op.LE, node(Op.LENGTH, array), integer(most)) for array in arrays]
+            if largest:
+                numbers = [term for term in wanted if term.sort is Sort.INT]
+                small += [node(Op.LE, node(Op.ABS, number), integer(largest)) for number in numbers]
+            model = self.prover.model([obligation.context, node(Op.NOT, obligation.goal), *small], wanted)
             if model is not None:
                 found = dict(zip(wanted, model, strict=True))
                 plain = {

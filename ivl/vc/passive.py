@@ -73,7 +73,7 @@ def passify(
     state |= {p.on_entry(param): value for param, value in initial.items()}
     premises = [p.Assume(c.term) if isinstance(c, p.Assert) and c.assumed else c for c in procedure.requires]
     entry = passifier.block(premises, state)
-    body = passifier.block((p.Scope(procedure.body), *procedure.ensures), state)
+    body = passifier.block((*procedure.body, *procedure.ensures), state)
     return Passive(procedure.name, entry, body, initial, state)
 
 
