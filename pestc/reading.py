@@ -1,5 +1,7 @@
 """Files and strings to sources."""
 
+import os
+
 from ivl import decoding
 from pestc.diagnostics import SourceError, error
 from pestc.source import Source, Span
@@ -20,8 +22,23 @@ def read_decoded(path: str) -> decoding.Decoded:
         )
     except decoding.Unreadable as failure:
         span = Span(failure.line, failure.column, failure.line, failure.column + 1)
-        diagnostic = error("unreadable", failure.headline, span, help=failure.advice)
+        diagnostic = error("unreadable", failure.headline, span, help=failure.advice or _near_miss(path))
         raise SourceError(Source(path, failure.text), [diagnostic]) from None
+
+
+def _near_miss(path: str) -> str:
+    """For a file that is not there: the source beside it that may have been meant."""
+    from pestc.spelling import closest
+
+    folder, name = os.path.split(path)
+    try:
+        names = sorted(os.listdir(folder or "."))
+    except (OSError, ValueError):
+        return ""
+    sources = {os.path.splitext(each)[0]: each for each in names if each.endswith((".pest", ".ivl"))}
+    stem = os.path.splitext(name)[0]
+    meant = stem if stem in sources else closest(stem, sources)
+    return f"did you mean `{os.path.join(folder, sources[meant])}`?" if meant and name not in names else ""
 
 
 def source_from_text(text: str, path: str) -> Source:

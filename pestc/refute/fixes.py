@@ -9,14 +9,14 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
-from pestc.algebra.build import ZERO, compare, minus, plus, within
+from pestc.algebra.build import ZERO, compare, conjuncts, minus, plus, within
 from pestc.algebra.polynomial import collected
 from pestc.run.inputs import numbers_in
 from pestc.run.machine import Machine, Run
 from pestc.run.state import Failure
 from pestc.syntax import tree as t
 from pestc.syntax.printer import show
-from pestc.syntax.walk import checks_in, rebuild, type_of, walk
+from pestc.syntax.walk import checks_in, loops_in, rebuild, type_of, walk
 
 _TOGGLED: dict[t.Relation, t.Relation] = {"<": "<=", "<=": "<", ">": ">=", ">=": ">"}
 _MOST_EDITS = 48
@@ -102,6 +102,9 @@ def _edits(definition: t.Definition, failure: Failure) -> Iterator[Edit]:
     if isinstance(clause, t.Clause) and kind == "variant":
         yield Edit(clause.expr, _tidied(plus(clause.expr, 1)), ":# ")
         yield Edit(clause.expr, _tidied(t.Negate(clause.expr)), ":# ")
+        for loop in loops_in(definition):
+            if isinstance(loop, t.While) and loop.variant is clause:
+                yield from (Edit(clause.expr, _tidied(gap), ":# ") for gap in _gaps(loop.guard))
     if isinstance(clause, t.Clause) and kind == "invariant":
         yield from _toggles(clause.expr)
     code = list(walk(*definition.body) if isinstance(definition, t.Procedure) else walk(definition.body))
@@ -151,8 +154,19 @@ def _tidied(expr: t.Expr) -> t.Expr:
     return min(expr, collected(expr), key=lambda version: len(show(version)))
 
 
+def _gaps(guard: t.Expr) -> Iterator[t.Expr]:
+    """How far each comparison in the guard is from ending the loop."""
+    for part in conjuncts(guard):
+        if isinstance(part, t.Compare) and (op := part.ops[0]) in _TOGGLED:
+            lower, higher = part.operands if "<" in op else part.operands[::-1]
+            yield plus(minus(higher, lower), 1) if "=" in op else minus(higher, lower)
+
+
 def _toggles(condition: t.Expr) -> Iterator[Edit]:
     for node in walk(condition):
+        if isinstance(node, t.Quantifier):
+            yield Edit(node, replace(node, takes_high=not node.takes_high))
+            yield Edit(node, replace(node, skips_low=not node.skips_low))
         if isinstance(node, t.Compare):
             for at, op in enumerate(node.ops):
                 if op in _TOGGLED:

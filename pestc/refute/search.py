@@ -179,6 +179,7 @@ class Refuter:
         # Most definitions are right, and never need these.
         from pestc.refute.explain import label_for, note_for
         from pestc.refute.fixes import help_for
+        from pestc.refute.misreadings import rule_for
         from pestc.refute.shrink import shrink
 
         machine, name = self._machine, self._definition.name
@@ -193,7 +194,7 @@ class Refuter:
             counterexample=arguments,
             label=label_for(machine, run.failure),
             notes=(note_for(name, arguments, run.failure.positions),),
-            help=help_for(machine, name, run, self._trials.runs),
+            help=rule_for(self._definition, run.failure) or help_for(machine, name, run, self._trials.runs),
         )
 
 

@@ -79,11 +79,13 @@ def _conversion(text: str, found: t.Type, wanted: t.Type, role: str) -> str:
         case t.Type.INT, t.Type.BOOL:
             return f"compare it, as in `{text} /= 0`"
         case t.Type.ARRAY, t.Type.INT if role == "an operand of `+`":
-            return f"arrays are joined with `++`; an element is `{text}[i]`, and the length is `|{text}|`"
+            return "arrays are joined with `++`" + ("" if text.startswith("[") else f"; {_parts_of(text)}")
+        case t.Type.ARRAY, t.Type.INT if role == "an operand of `*`" and text.startswith("["):
+            return "an array of n zeros is written `[0 for k from 0 to n]`"
         case t.Type.ARRAY, t.Type.INT if role == "an element":
             return "arrays hold only integers"
         case t.Type.ARRAY, t.Type.INT:
-            return f"an element is `{text}[i]`, and the length is `|{text}|`"
+            return _parts_of(text)
         case t.Type.ARRAY, t.Type.BOOL:
             return f"to test that it is not empty, write `|{text}| > 0`"
         case t.Type.INT, t.Type.ARRAY if "|...|" in role:
@@ -92,6 +94,10 @@ def _conversion(text: str, found: t.Type, wanted: t.Type, role: str) -> str:
             return f"an array of one element is written `[{text}]`"
         case _:
             return ""
+
+
+def _parts_of(array: str) -> str:
+    return f"an element is `{array}[i]`, and the length is `|{array}|`"
 
 
 # Variables

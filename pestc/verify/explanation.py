@@ -4,18 +4,22 @@ from collections.abc import Mapping
 
 from ivl.prover import REASONS, Failure
 from ivl.vc.cut import AFTER_ROUND, ON_ENTRY
+from ivl.vc.passive import State as TermState
 from ivl.vc.wp import Obligation
+from pestc.algebra.build import ZERO, compare, within
 from pestc.refute.explain import why_false
 from pestc.refute.wording import show_value
 from pestc.run.machine import Undefined
 from pestc.run.state import State
 from pestc.syntax import tree as t
 from pestc.syntax.printer import show
-from pestc.syntax.walk import loops_in, walk
+from pestc.syntax.walk import callees_of, checks_in, free_variables, loops_in, walk
 from pestc.verdict import Value, Verdict
 from pestc.verify.workbench import Workbench
 
 _MOST_VARIABLES, _MOST_HINTS = 10, 6
+_NO_CHANGE = "no change"
+_IMPLICIT = ("index", "division")  # the checks whose condition is not written in the source
 _ADVICE = {
     "timeout": "raise --timeout, or add an `assert` that states a step of the argument",
     "unknown": "raise --timeout, or add an `assert` that states a step of the argument",
@@ -33,11 +37,11 @@ def explain(bench: Workbench, check: t.Check) -> Verdict:
         return _no_variant(bench, check)
     if answer.failure in _ADVICE:
         return _undecided(answer.failure)
-    condition = _condition_of(place)
-    subject = f"`{show(condition)}`" if condition else "it"
-    notes = [f"{subject} does not follow from what is known {obligation.moment or 'here'}"]
+    condition = _condition_of(place, bench.definition)
+    story: list[str] = []
     label = ""
-    states = bench.session.example(obligation, [obligation.state, obligation.round_start or obligation.state])
+    last_head = obligation.round_start or _head_of_loop_before(bench, check)
+    states = bench.session.example(obligation, [obligation.state, last_head or obligation.state])
     if states:
         state, start = states
         arguments = {param.name: state[f"{param.name}@pre"] for param in bench.definition.params}
@@ -47,41 +51,85 @@ def explain(bench: Workbench, check: t.Check) -> Verdict:
         if holds and answer.failure == "likely countermodel":
             return _undecided("unknown")
         if condition and holds is False:
-            label = "in that state, " + why_false(bench.machine, condition, state)
+            label = "in the state below, " + why_false(
+                bench.machine, condition, state, check.kind in _IMPLICIT
+            )
         # A state in which it holds after all shows only what the solver was not told.
-        notes += [] if holds else _story(bench, obligation, state, start)
-    notes += ["no input was found that really fails it", *_found(bench)]
-    reason = REASONS["countermodel" if label else answer.failure]
-    return Verdict(
-        "unproved", reason=reason, label=label, notes=tuple(notes), help=_advice(bench, obligation)
+        story = [] if holds else _story(bench, obligation, state, start if last_head else None)
+    notes = (
+        _gap(check, condition, obligation),
+        *story,
+        "no input was found that really fails it",
+        *_found(bench),
     )
+    reason = REASONS["countermodel" if label else answer.failure]
+    advice = _advice(bench, obligation, has_state=bool(story))
+    return Verdict("unproved", reason=reason, label=label, notes=notes, help=advice)
 
 
 def _undecided(failure: Failure) -> Verdict:
     return Verdict("unproved", reason=REASONS[failure], help=_ADVICE[failure])
 
 
-def _condition_of(place: t.Node) -> t.Expr | None:
-    if isinstance(place, t.Clause):
-        return place.expr
-    return place.condition if isinstance(place, t.Assert) else None
+def _condition_of(place: t.Node, definition: t.Definition) -> t.Expr | None:
+    """What the check asks of the variables in scope."""
+    match place:
+        case t.Clause():
+            return place.expr
+        case t.Assert():
+            return place.condition
+        case t.Index() | t.Update() | t.Store():
+            condition = within(ZERO, place.index, t.Length(place.array))
+        case t.Divide():
+            condition = compare(place.right, "/=", ZERO)
+        case _:
+            return None
+    bound = {node.var for node in walk(definition) if isinstance(node, t.Quantifier | t.Aggregate)}
+    return condition if bound.isdisjoint(free_variables(condition)) else None
 
 
-def _story(bench: Workbench, obligation: Obligation, state: State, start: State) -> list[str]:
-    if obligation.moment != AFTER_ROUND:
-        return [f"nothing rules out {_shown(state, bench)}"]
-    return [
-        f"nothing rules out a round from {_shown(start, bench)}",
-        f"which ends with {_shown(state, bench, unlike=start)}",
-    ]
+def _head_of_loop_before(bench: Workbench, check: t.Check) -> TermState | None:
+    """The variables as the body's last loop leaves them, for a check that comes after it."""
+    body = bench.definition.body if isinstance(bench.definition, t.Procedure) else ()
+    loop = next((stmt for stmt in reversed(body) if loops_in(stmt)), None)
+    if not isinstance(loop, t.While | t.For):
+        return None
+    if check.kind != "postcondition" and check.span[:2] < loop.span[2:]:
+        return None
+    own = {c.number for c in checks_in(loop)} - {c.number for c in checks_in(*loop.body)}
+    rounds = (o for o in bench.conditions.obligations if o.moment == AFTER_ROUND and o.label.number in own)
+    return next((obligation.round_start for obligation in rounds), None)
+
+
+def _gap(check: t.Check, condition: t.Expr | None, obligation: Obligation) -> str:
+    subject = f"`{show(condition)}`" if condition else "it"
+    if check.kind == "variant":
+        claim = {AFTER_ROUND: "falls in each round", "": "is above 0 and falls"}.get(obligation.moment)
+        return f"what is known does not show that {subject} {claim or 'is above 0 before each round'}"
+    return f"{subject} does not follow from what is known {obligation.moment or 'here'}"
+
+
+def _story(bench: Workbench, obligation: Obligation, state: State, head: State | None) -> list[str]:
+    """`head` is the state at the head of the loop that the check is in, or that it comes after."""
+    if head and obligation.moment == AFTER_ROUND:
+        return [
+            f"nothing rules out a round from {_shown(head, bench)}",
+            f"which ends with {_shown(state, bench, unlike=head)}",
+        ]
+    if head and not obligation.round_start:
+        later = _shown(state, bench, unlike=head)
+        story = [f"nothing rules out leaving the loop with {_shown(head, bench)}"]
+        return story if later == _NO_CHANGE else [*story, f"and then {later}"]
+    return [f"nothing rules out {_shown(state, bench)}"]
 
 
 def _no_variant(bench: Workbench, check: t.Check) -> Verdict:
-    endless = bench.refuter.endless_note(check)
+    if endless := bench.refuter.endless_note(check):
+        advice = "make every round move toward the end of the loop, or rule out that input with a `:?`"
+        return Verdict("unproved", reason="the loop does not always end", notes=(endless,), help=advice)
     return Verdict(
         "unproved",
         reason="no variant was found" if bench.options.infer else "the loop has no variant",
-        notes=(endless,) if endless else (),
         help="add `:#` with a number that is above 0 and falls in each round, or `:# *` to waive termination",
     )
 
@@ -98,7 +146,7 @@ def _shown(state: Mapping[str, Value], bench: Workbench, unlike: Mapping[str, Va
     names = [name for name in state if name in written or not set(name) & set("@.")]
     changed = [name for name in names if unlike is None or unlike.get(name) != state[name]]
     return (
-        ", ".join(f"{name} = {show_value(state[name])}" for name in changed[-_MOST_VARIABLES:]) or "no change"
+        ", ".join(f"{name} = {show_value(state[name])}" for name in changed[-_MOST_VARIABLES:]) or _NO_CHANGE
     )
 
 
@@ -118,10 +166,11 @@ def _found(bench: Workbench) -> list[str]:
     return notes
 
 
-def _advice(bench: Workbench, obligation: Obligation) -> str:
+def _advice(bench: Workbench, obligation: Obligation, has_state: bool) -> str:
     if loops_in(bench.definition) and (obligation.moment != ON_ENTRY or obligation.round_start):
         more = ", or raise --effort" if bench.options.infer and bench.exhausted else ""
-        return f"add an invariant (`:?!`) that rules out that state{more}"
-    if any(isinstance(n, t.Call | t.Apply) for n in walk(bench.definition)):
-        return "strengthen the `:!` of what it calls, or its own `:?`"
+        purpose = "rules out that state" if has_state else "states what is missing"
+        return f"add an invariant (`:?!`) that {purpose}{more}"
+    if callees := ", ".join(f"`{name}`" for name in callees_of(bench.definition)):
+        return f"say more in the `:!` of {callees}, or in the `:?` here"
     return "strengthen the annotations before it"

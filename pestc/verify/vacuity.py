@@ -1,8 +1,11 @@
 """Proofs that hold only because nothing can happen."""
 
+from dataclasses import replace
+
 from pestc.diagnostics import Diagnostic
 from pestc.source import NOWHERE
 from pestc.syntax import tree as t
+from pestc.syntax.walk import checks_in
 from pestc.verify.workbench import Workbench
 
 
@@ -10,16 +13,29 @@ def impossible_precondition(bench: Workbench) -> list[Diagnostic]:
     definition = bench.definition
     if not bench.session.is_contradictory(bench.conditions.precondition):
         return []
-    name = definition.name
+    name, notes = definition.name, tuple[str, ...]()
     if isinstance(definition, t.Procedure) and definition.requires_inferred:
         label = "it would fail a check on every input"
-        advice = "write `:? true` to see which check fails, and on what"
+        notes, fix = _one_failure(bench.program, definition)
+        advice = fix or "write `:? true` to see each check that fails"
         span, headline = definition.name_span, f"no input meets the inferred precondition of `{name}`"
     else:
         label = "this is never true" if len(definition.requires) == 1 else "these clauses never hold together"
         advice = "everything would be proved of code that never runs; weaken or correct the `:?`"
         span, headline = definition.requires[0].span, f"no input meets the precondition of `{name}`"
-    return [Diagnostic("error", "impossible-precondition", headline, span, label, help=advice)]
+    return [Diagnostic("error", "impossible-precondition", headline, span, label, notes, advice)]
+
+
+def _one_failure(program: t.Program, procedure: t.Procedure) -> tuple[tuple[str, ...], str]:
+    """Notes on a run with no precondition, and a likely fix. They name no line, since they are cached."""
+    from pestc.refute.search import Refuter
+    from pestc.run.machine import Machine
+
+    bare = replace(procedure, requires=(), requires_inferred=False)
+    machine = Machine(t.Program(tuple(bare if d is procedure else d for d in program.definitions)))
+    for check, verdict in Refuter(machine, bare.name, None).by_running(checks_in(bare)).items():
+        return (f"its {check.kind} check {verdict.notes[0]}", f"there, {verdict.label}"), verdict.help
+    return (), ""
 
 
 def unreachable_code(bench: Workbench) -> list[Diagnostic]:

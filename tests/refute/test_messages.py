@@ -72,6 +72,15 @@ def test_notes(body, note):
         (COUNT.format(guard="s < n", clauses=":# s - n"), "`:# n - s` in place of `:# s - n`"),
         ("f(A) { for i from 0 to |A| do A[i] <- A[i + 1] od }", "`to |A| - 1` in place of `to |A|`"),
         ("f(A, x) { x <- A[0] }", "`:? |A| > 0`"),
+        (COUNT.format(guard="s < n", clauses=":# s"), "`:# n - s` in place of `:# s`"),
+        (
+            "f(A) { for i from 0 to |A| :?! forall-k / 0 <= k <= i : A[k] = 0 do A[i] <- 0 od }",
+            "`forall-k / 0 <= k < i : A[k] = 0` in place of",
+        ),
+        ("f(A, x) { x <- A[-1] }", "never counts from the end: the last element is `A[|A| - 1]`"),
+        ("f(A) { A[|A|] <- 0 }", "start at 0, so the last element is `A[|A| - 1]`"),
+        ("f(x) :! x = x + 1 { x <- x + 1 }", "the value on entry is `x@pre`"),
+        ("f(A) :! forall-k / 0 <= k < |A| : -A[k] = A[k] { map A[i] <- -A[i] in A[..i..] }", "`A@pre`"),
     ],
 )
 def test_a_fix_that_works_is_offered(text, fix):

@@ -10,6 +10,7 @@ WRONG_BODIES = [
     ("if x then skip fi", "x", "`x /= 0`"),
     ("b <- 1", "1", "write `true`"),
     ("A <- A + A", "A", "joined with `++`"),
+    ("A <- [0] * n", "[0]", "`[0 for k from 0 to n]`"),
     ("x <- |n|", "n", "`abs(n)`"),
     ("b <- x => n", "x", "write `>=`"),
     ("b <- A = x", "x", "expected `int[]`, found `int`"),

@@ -68,6 +68,14 @@ def test_a_missing_file(tmp_path):
         read_source(str(tmp_path / "absent.pest"))
 
 
+@pytest.mark.parametrize(("name", "offered"), [("search", True), ("serch.pest", True), ("sort.pest", False)])
+def test_a_misspelt_file_name(tmp_path, name, offered):
+    meant = saved(tmp_path, b"", "search.pest")
+    with pytest.raises(SourceError) as refusal:
+        read_source(str(tmp_path / name))
+    assert refusal.value.diagnostics[0].help == (f"did you mean `{meant}`?" if offered else "")
+
+
 def rendered(line, marked, colour=False):
     start = line.index(marked) + 1
     diagnostic = error("code", "headline", Span(1, start, 1, start + len(marked)), "label", ["note"], "fix")
