@@ -23,7 +23,7 @@ BACK_END_TESTS = (
     "tests/backend/test_ownership.py",
     "tests/backend/test_passes.py",
 )
-VERIFIER_TESTS = ("tests/soundness/test_traps.py", "tests/ivl", "tests/verify")
+VERIFIER_TESTS = ("tests/soundness/test_traps.py", "tests/verify/test_goals.py", "tests/ivl")
 RANDOM_TESTS = "tests/soundness/test_random_programs.py"
 
 

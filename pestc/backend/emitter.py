@@ -14,6 +14,8 @@ from pestc.backend.quoting import Quoter
 from pestc.source import NOWHERE
 
 _BUILDERS = {"list": "BUILD_LIST", "tuple": "BUILD_TUPLE", "slice": "BUILD_SLICE"}
+# `bytecode` writes these in one byte, whose top bit CPython takes for the start of another entry.
+_MISENCODED_COLUMNS = range(128, 256)
 
 
 def emit_routine(routine: ir.Routine, filename: str, quoter: Quoter) -> CodeType:
@@ -39,7 +41,9 @@ class Emitter:
         if span != NOWHERE:
             start = self._quoter.byte_offset(span.line, span.column)
             end = self._quoter.byte_offset(span.end_line, span.end_column)
-            self._code.location = InstrLocation(span.line, span.end_line, start, end)
+            is_misencoded = span.line == span.end_line and end in _MISENCODED_COLUMNS
+            columns = (None, None) if is_misencoded else (start, end)
+            self._code.location = InstrLocation(span.line, span.end_line, *columns)
         yield
         self._code.location = outer
 
