@@ -1,9 +1,10 @@
 """Says what `check --no-infer` would make of a procedure with some clauses added."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
+from ivl.library import Library
 from ivl.logic.normal import remake
 from ivl.program import Label, Procedure
 from ivl.session import Session
@@ -35,11 +36,15 @@ class Judge:
     def __init__(self, program: t.Program, outcomes: Mapping[str, Outcome], options: Options) -> None:
         self._program = program
         self._portfolio = Portfolio(options.solvers, options.timeout * _PATIENCE)
-        verifier = Verifier(program, options._replace(infer=False))
-        for definition in callees_first(program):
-            verifier.learn(definition.name, outcomes[definition.name]._replace(hints={}))
-        self._library = verifier.library
+        self._outcomes, self._options = outcomes, options
         self.hard: dict[str, int] = {}  # procedures that take the general solvers, and how often these failed
+
+    @cached_property
+    def _library(self) -> Library:
+        verifier = Verifier(self._program, self._options._replace(infer=False))
+        for definition in callees_first(self._program):
+            verifier.learn(definition.name, self._outcomes[definition.name]._replace(hints={}))
+        return verifier.library
 
     def promise(self, procedure: t.Procedure, clauses: Sequence[Addition]) -> None:
         """From now on, callers see these `:!` clauses."""

@@ -11,12 +11,13 @@ from pestc.algebra import build
 from pestc.algebra.simplify import entails
 from pestc.annotate.additions import Addition, Annotations, in_order, least_wanted_first, minimal
 from pestc.annotate.judge import Case, Judge
-from pestc.annotate.stock import Stock
+from pestc.annotate.stock import Stock, proved_checks
 from pestc.infer.forward import Forward
 from pestc.options import Options
+from pestc.sema.effects import Effects
 from pestc.sema.order import callees_first
 from pestc.syntax import tree as t
-from pestc.syntax.walk import callees_of, walk
+from pestc.syntax.walk import callees_of, statements_in, walk
 from pestc.verify.outcome import Outcome
 
 LARGEST_SHOWN = 40  # a `:!` that no caller needs is printed only if it is this small
@@ -32,7 +33,7 @@ class _Planner:
     def __init__(self, program: t.Program, outcomes: Mapping[str, Outcome], options: Options) -> None:
         self._outcomes = outcomes
         self._judge = Judge(program, outcomes, options)
-        self._forward = Forward(program)
+        self._forward, self._effects = Forward(program), Effects(program)
         self._procedures = [each for each in callees_first(program) if isinstance(each, t.Procedure)]
         self._callers: dict[str, list[str]] = {each.name: [] for each in program.definitions}
         for procedure in self._procedures:
@@ -41,24 +42,40 @@ class _Planner:
         self._settled: dict[str, Case] = {}
 
     def plan(self) -> dict[str, Annotations]:
+        planned = {each.name: Annotations(_precondition(each)) for each in self._procedures}
+        wanting = self._wanting()
         stocks = []
         offered: dict[str, list[Addition]] = {}
         promises: dict[str, list[t.Expr]] = {}
-        for procedure in self._procedures:
+        for procedure in (each for each in self._procedures if each.name in wanting):
             name = procedure.name
-            stocks.append(Stock(procedure, self._outcomes[name], promises, self._forward, self._judge))
-            offered[name] = stocks[-1].all_promises() if self._callers[name] else []
+            stocks.append(
+                Stock(procedure, self._outcomes[name], promises, self._forward, self._effects, self._judge)
+            )
+            offered[name] = stocks[-1].all_promises() if wanting.intersection(self._callers[name]) else []
             promises[name] = [each.expr for each in offered[name]]
             self._judge.promise(procedure, offered[name])
-        planned = {}
         for stock in reversed(stocks):
             procedure = stock.procedure
             case = self._settled[procedure.name] = self._cut_down(stock, offered[procedure.name])
             self._judge.promise(procedure, _marked(":!", case.written))
-            planned[procedure.name] = Annotations(
-                [*_precondition(procedure), *case.written, *case.assumed], stock.remarks
-            )
+            additions = [*_precondition(procedure), *case.written, *case.assumed]
+            planned[procedure.name] = Annotations(additions, stock.remarks)
         return planned
+
+    def _wanting(self) -> set[str]:
+        """The procedures that may get more than a `:?`. The others are settled as they stand."""
+        wanting: set[str] = set()
+        for procedure in reversed(self._procedures):
+            name, outcome = procedure.name, self._outcomes[procedure.name]
+            case = Case(procedure, proved_checks(procedure, outcome))
+            is_complete = procedure.ensures and not outcome.hints and wanting.isdisjoint(self._callers[name])
+            calls = any(isinstance(each, t.Call) for each in statements_in(procedure.body))
+            if is_complete and (not calls or self._judge.holds(case)):
+                self._settled[name] = case
+            else:
+                wanting.add(name)
+        return wanting
 
     def _cut_down(self, stock: Stock, offered: list[Addition]) -> Case:
         def suits_callers(promises: list[Addition]) -> bool:

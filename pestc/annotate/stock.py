@@ -4,18 +4,27 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 from pestc.algebra import build
+from pestc.algebra.comparisons import row_of
+from pestc.algebra.polynomial import Polynomial
 from pestc.annotate.additions import Addition, Remark, in_order
 from pestc.annotate.judge import Case, Judge
 from pestc.annotate.variants import likely_bounds, single_variants
 from pestc.annotate.wording import Wording
 from pestc.infer.forward import Forward
 from pestc.infer.postcondition import Established
+from pestc.sema.effects import Effects
 from pestc.syntax import tree as t
 from pestc.syntax.printer import show
 from pestc.syntax.walk import loops_in
 from pestc.verify.outcome import Outcome
 
 INEXPRESSIBLE = "the proof also uses inferred facts that no clause here expresses"
+
+
+def proved_checks(procedure: t.Procedure, outcome: Outcome) -> set[int]:
+    """Without those of missing variants, which are no checks once the variants are written."""
+    missing = {loop.check.number for loop in loops_in(procedure) if isinstance(loop, t.While) and loop.check}
+    return {number for number, verdict in outcome.verdicts.items() if verdict.status == "proved"} - missing
 
 
 class Stock:
@@ -27,15 +36,14 @@ class Stock:
         outcome: Outcome,
         promises: Mapping[str, Sequence[t.Expr]],
         forward: Forward,
+        effects: Effects,
         judge: Judge,
     ) -> None:
         self.procedure, self._judge = procedure, judge
         self._hints = {loop: each.invariants for loop, each in outcome.hints.items()}
-        self._established = Established(procedure, self._hints, promises, forward)
+        self._established = Established(procedure, self._hints, promises, forward, effects)
         self.wording = Wording(forward, procedure, self._established.free)
-        # A loop's missing variant is no check once it has one.
-        endless = {w.check.number for w in loops_in(procedure) if isinstance(w, t.While) and w.check}
-        self.checks = {n for n, verdict in outcome.verdicts.items() if verdict.status == "proved"} - endless
+        self.checks = proved_checks(procedure, outcome)
         self.remarks: list[Remark] = []
         self.invariants: list[Addition] = []
         self._choose_invariants()
@@ -114,7 +122,21 @@ class Stock:
         return self._promises(quantify=False)
 
     def all_promises(self) -> list[Addition]:
-        return self.proved(self.plain_promises + self._promises(quantify=True), self.case())
+        said = self.plain_promises + self._promises(quantify=True)
+        trends = self._established.trends([each.expr for each in said])
+        offered = self.proved(
+            said + self.wording.readable(Addition(":!", each) for each in trends), self.case()
+        )
+        # Weaker bounds would otherwise pile up along a chain of calls.
+        rows = [row for each in offered if (row := row_of(each.expr))]
+        guards = {guard for each in offered for guard in self.wording.guards(each)}
+
+        def is_strongest(own: Polynomial | None) -> bool:
+            return not (
+                own and any(row.constant < own.constant and row.differs_by_constant(own) for row in rows)
+            )
+
+        return [each for each in offered if each in guards or is_strongest(row_of(each.expr))]
 
     def _promises(self, quantify: bool) -> list[Addition]:
         clauses = self.wording.readable(Addition(":!", each) for each in self._established.at_exit(quantify))

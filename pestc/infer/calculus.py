@@ -40,7 +40,7 @@ class Calculus:
 
     def at_entry(self, procedure: t.Procedure, at_exit: Iterable[t.Expr]) -> list[t.Expr]:
         """In the order of the checks that they come from. They may mention `x@pre`."""
-        self._largest = _largest_want(procedure)
+        self._largest = largest_want(procedure)
         return self.before(procedure.body, self.wants(at_exit))
 
     def wants(self, formulas: Iterable[t.Expr]) -> list[t.Expr]:
@@ -187,7 +187,7 @@ class Calculus:
         """True of all arguments on which an `expect` of the procedure fails; of no others, if exact."""
         for procedure in missing_callees(self.program, name, self._stopped):
             settings = self._largest, self.crosses_loops
-            self._largest, self.crosses_loops = _largest_want(procedure) // 4, True
+            self._largest, self.crosses_loops = largest_want(procedure) // 4, True
             stops = any(map(self._may_stop, procedure.body))
             self._stopped[procedure.name] = (
                 self._carried(procedure.body, build.FALSE) if stops else build.FALSE
@@ -196,7 +196,7 @@ class Calculus:
         return self._stopped[name]
 
 
-def _largest_want(procedure: t.Procedure) -> int:
+def largest_want(procedure: t.Procedure) -> int:
     growers = sum(
         isinstance(each, t.If | t.Store | t.Call | t.Expect) for each in statements_in(procedure.body)
     )

@@ -20,16 +20,18 @@ from pestc.syntax import tree as t
 from pestc.syntax.walk import fresh_name, rebuild, substitute, walk
 
 LARGEST_FACT = 300
+SMALL_FACT = 60  # larger ones are not worth simplifying at each step
 MOST_FACTS = 80
 MOST_GUESSES = 30  # for one variable
 
 
 def closure(facts: Sequence[t.Expr], hidden: Sequence[t.Var], given: Facts, quantify: bool) -> list[t.Expr]:
-    """Earlier facts are preferred as definitions. What is `given` is used, and not repeated.
+    """Earlier facts are preferred as definitions. What is `given` only helps to find them.
 
     With `quantify`, an integer that has bounds may stay, under an `exists`.
     """
-    current = _tidied(facts)
+    current = [fact for fact in dict.fromkeys(facts) if build.size(fact) <= LARGEST_FACT]
+    current = list(build.pieces(*current))
     mentioned = frozenset().union(*map(build.names_in, current))
     left = [var for var in hidden if var.name in mentioned]
     while left:
@@ -54,11 +56,11 @@ def closure(facts: Sequence[t.Expr], hidden: Sequence[t.Var], given: Facts, quan
             current = others + list(islice(rid, MOST_GUESSES))
         current = list(dict.fromkeys(current))[:MOST_FACTS]
         left.remove(var)
-    return list(dict.fromkeys(build.pieces(*(simplify(fact, given) for fact in current))))
+    return current
 
 
 def _tidied(facts: Sequence[t.Expr]) -> list[t.Expr]:
-    simple = (simplify(fact) for fact in facts if build.size(fact) <= 2 * LARGEST_FACT)
+    simple = (fact if build.size(fact) > SMALL_FACT else simplify(fact) for fact in facts)
     return [fact for fact in dict.fromkeys(build.pieces(*simple)) if build.size(fact) <= LARGEST_FACT]
 
 

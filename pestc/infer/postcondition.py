@@ -6,23 +6,25 @@ The verifier has its own summary of each body. This one is for people: `pestc in
 of it as is then proved. The same walk restates invariants that speak of a loop's arrival state.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple, assert_never
 
 from pestc.algebra import build
 from pestc.algebra.facts import Facts
 from pestc.algebra.simplify import simplify
+from pestc.infer.calculus import largest_want
 from pestc.infer.closure import closure
 from pestc.infer.forward import Forward
 from pestc.infer.safety import bind
 from pestc.infer.sweeps import Change, changed, keeps_length
 from pestc.infer.unknowns import is_known
+from pestc.sema.effects import Effects
 from pestc.syntax import tree as t
 from pestc.syntax.walk import fresh_name, substitute, walk
 
-LARGEST_VALUE = 200
 MOST_FACTS = 120  # the latest are kept
+_ORDERS: tuple[t.Relation, ...] = (">=", ">", "<=", "<")
 
 
 class _State(NamedTuple):
@@ -47,6 +49,7 @@ class Established:
         invariants: Mapping[int, Sequence[t.Expr]],
         promises: Mapping[str, Sequence[t.Expr]],
         forward: Forward,
+        effects: Effects,
     ) -> None:
         self._procedure, self._invariants, self._promises, self._forward = (
             procedure,
@@ -56,23 +59,35 @@ class Established:
         )
         self._symbols: list[t.Var] = []
         self._heads: dict[int, _State] = {}
-        change = forward.block(procedure.body)
-        self._assigned = changed(change)
+        self._largest = largest_want(procedure) // 2
+        self._assigned = list(effects.assigned(procedure.body).values())
         self._entry = _State({}, [])
         for param in procedure.params:
             now, before = t.Var(param.name, param.type), t.Pre(param.name, param.type)
-            self._entry.values.update({now: before} if now in change else {before: now})
+            self._entry.values.update({now: before} if now in self._assigned else {before: now})
         # What is known throughout without saying: the `:?`, and the lengths that stay.
         self.free = [self._entry.value(clause.expr) for clause in procedure.requires]
         self._given = Facts().assuming(*self.free)
-        for var in _never_resized(change):
-            before = self._entry.value(var)
+        resized = effects.resized(procedure.body)
+        for var in (var for var in self._assigned if var.type is t.Type.ARRAY and var.name not in resized):
+            before = t.Pre(var.name, var.type)
             self.free = [build.replaced(each, t.Length(before), t.Length(var)) for each in self.free]
             self.free.append(_same_length(var, before))
 
     def at_exit(self, quantify: bool) -> list[t.Expr]:
         """Of the parameters and their `@pre` values. With `quantify`, an `exists` may stand for a local."""
         return self._said_of(self._assigned, self._exit, quantify)
+
+    def trends(self, said: Sequence[t.Expr]) -> Iterator[t.Expr]:
+        """Guesses about the variables to which nothing that is `said` gives a value."""
+        equations = (each for each in said if isinstance(each, t.Compare) and each.ops == ("=",))
+        defined = {side for each in equations for side in each.operands}
+        for var in (var for var in self._assigned if var not in defined):
+            before = t.Pre(var.name, var.type)
+            if var.type is t.Type.ARRAY:
+                yield from (_same_length(var, before), t.Builtin("permutation", (var, before)))
+            elif var.type is t.Type.INT:
+                yield from (build.compare(var, op, other) for op in _ORDERS for other in (before, build.ZERO))
 
     def at_heads(self) -> dict[int, list[t.Expr]]:
         """For each loop whose invariants speak of an arrival state, candidates that do not."""
@@ -90,15 +105,17 @@ class Established:
         plainest_first = sorted(visible, key=lambda var: build.size(state.value(var)))
         equations = [build.compare(var, "=", state.value(var)) for var in plainest_first]
         facts = closure([*equations, *state.facts[-MOST_FACTS:]], self._symbols, self._given, quantify)
-        return [fact for fact in facts if is_known(fact)]
+        simple = (simplify(fact, self._given) for fact in facts if is_known(fact))
+        return list(dict.fromkeys(build.pieces(*simple)))
 
     def _symbol(self, var: t.Var) -> t.Var:
         self._symbols.append(t.Var(f"?{var.name}.{len(self._symbols)}", var.type))
         return self._symbols[-1]
 
     def _assign(self, var: t.Var, value: t.Expr, state: _State) -> None:
-        value = simplify(value, self._given)
-        state.values[var] = value if build.size(value) <= LARGEST_VALUE else self._symbol(var)
+        is_small = build.size(value) <= 2 * self._largest
+        value = simplify(value, self._given) if is_small else value
+        state.values[var] = value if build.size(value) <= self._largest else self._symbol(var)
 
     def _forget(self, statement: t.Stmt, state: _State) -> None:
         """Gives a new symbol to each variable that the statement changes."""

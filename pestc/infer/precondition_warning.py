@@ -13,10 +13,8 @@ from pestc.syntax import tree as t
 from pestc.syntax.printer import show
 from pestc.syntax.walk import checks_in
 
-DEFAULTS = Options()
 
-
-def precondition_warnings(program: t.Program, options: Options = DEFAULTS) -> list[Diagnostic]:
+def precondition_warnings(program: t.Program, options: Options) -> list[Diagnostic]:
     """`program` has its inferred preconditions. Each warning has an input that was run and fails."""
     calculus = Calculus(program, Forward(program))
     inferred = [procedure for procedure in program.procedures.values() if procedure.requires_inferred]

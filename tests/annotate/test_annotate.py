@@ -54,6 +54,12 @@ NEEDS_INFERENCE = {
     "an array as an earlier loop left it": """
         f(A) :? true :! forall-k / 0 <= k < |A| : A[k] = 3 * A@pre[k] + 3
         { for i from 0 to |A| do A[i] <- A[i] + 1 od; for i from 0 to |A| do A[i] <- 3 * A[i] od }""",
+    "a callee that rebuilds its array": """
+        blank(A, n) :? true :! n = n@pre { A <- [0 for k from 0 to |A|]; n <- max(n, n) }
+        f(A, n) :? |A| > 0 :! A[0] = 0 { call blank(A, n) }""",
+    "a callee whose value is too long to say": "f(x, y) {"
+    + "".join(f" if x > {n} then y <- y + 1 else y <- 2 + y fi" for n in range(40))
+    + "}\ng(x, y) :? true :! y > y@pre { call f(x, y) }",
     "nested loops": """
         f(n, m, c) :? n >= 0 && m >= 0 :! c = n * m
         { c <- 0; for i from 0 to n do for j from 0 to m do c <- c + 1 od od }""",

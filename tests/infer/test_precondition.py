@@ -4,6 +4,7 @@ from pestc.algebra.build import size
 from pestc.infer.precondition import infer_preconditions
 from pestc.infer.precondition_warning import precondition_warnings
 from pestc.limits import generous_limits
+from pestc.options import Options
 from pestc.reading import source_from_text
 from pestc.sema.analyse import analyse
 from pestc.syntax.printer import show
@@ -125,7 +126,7 @@ def test_a_need_that_doubles_at_each_if_is_given_up():
 
 def test_a_precondition_from_a_postcondition_is_a_warning_with_an_excluded_input():
     text = "size(x, r)\n:! r >= x\n:! r > 0\n{ if x > 0 then r <- x else r <- -x fi }"
-    [warning] = precondition_warnings(inferred(text))
+    [warning] = precondition_warnings(inferred(text), Options())
     assert (warning.severity, warning.span.line) == ("warning", 3)
     assert "`x /= 0`" in warning.message
     assert "size(x=0, r=0)" in warning.message
@@ -136,4 +137,4 @@ def test_a_precondition_from_a_postcondition_is_a_warning_with_an_excluded_input
     ["f(A, x) :! x = A[0] { x <- A[0] }", "f(x) :! x >= 0 { x <- abs(x) }", "f(x) :! x > 0 { assert x > 5 }"],
 )
 def test_no_warning_if_the_postcondition_excludes_nothing(text):
-    assert precondition_warnings(inferred(text)) == []
+    assert precondition_warnings(inferred(text), Options()) == []
