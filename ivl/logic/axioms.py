@@ -46,6 +46,22 @@ class Axioms:
         k = self._witness()
         return disj(forall, conj(in_range(forall.args[0], k, forall.args[1]), negate(at(forall, k))))
 
+    def telescoped(self, forall: Term) -> Term:
+        """What holds of each cell and the next holds, added up, of any two: sorted by neighbours is sorted."""
+        low, high, _ = forall.args
+        k = new_hole()
+        facts = []
+        for part in a.conjuncts(at(forall, k)):
+            if step := _step_of(part, k):
+                relation, level, rise = step
+
+                def gain(p: Term, q: Term, level: Term = level, rise: int = rise) -> Term:
+                    start, end = [substitute(level, {k: place}, remake) for place in (p, q)]
+                    return sub(sub(end, start), a.scale(sub(q, p), rise))
+
+                facts.append(_for_all_pairs(low, shift(high, 1), relation, gain))
+        return imply(forall, *facts)
+
     # Arithmetic
 
     def quotient(self, dividend: Term, divisor: Term) -> Term:
@@ -254,7 +270,10 @@ class Axioms:
         for test in _tests_in(body, k):
             yes, no = [substitute(body, {test: truth}, remake) for truth in (TRUE, FALSE)]
             if test.hole < k.hole:
-                return eq(total, ite(test, of(yes), of(no)))
+                ends = [
+                    [substitute(end, {test: truth}, remake) for end in (low, high)] for truth in (TRUE, FALSE)
+                ]
+                return eq(total, ite(test, of(yes, *ends[0]), of(no, *ends[1])))
             slope = a.parts(test.args[0])[1][k]
             place = a.scale(sub(test.args[0], a.scale(k, slope)), -slope)
             if test.op is Op.ZERO:
@@ -289,6 +308,10 @@ class Axioms:
         low, high, _ = weighted[0][0].args
         whole = over(Op.SUM, low, high, lambda k: a.linear(0, [(at(total, k), c) for total, c in weighted]))
         return eq(whole, a.linear(0, [(_between(total, low, high), c) for total, c in weighted]))
+
+    def zero_terms(self, total: Term) -> Term:
+        every = over(Op.FORALL, total.args[0], total.args[1], lambda k: eq(at(total, k), ZERO))
+        return imply(every, eq(total, ZERO))
 
     def extremes(self, total: Term, scaled: bool) -> Term:
         """Bounds on a sum from its least and greatest terms; `scaled` adds those that need a product."""
@@ -364,6 +387,29 @@ class Axioms:
         function = self._functions[call.data]
         values = {**dict(zip(function.params, call.args, strict=True)), function.result: call}
         return conj(*[self._normal(substitute(fact, values)) for fact in function.facts])
+
+
+def _step_of(atom: Term, k: Term) -> tuple[Callable[[Term], Term], Term, int] | None:
+    """The atom as `relation(level(k + 1) - level(k) - rise)`."""
+    if atom.op is Op.NOT and atom.args[0].op is Op.NONNEGATIVE:
+        relation, gap = a.is_nonnegative, a.linear(-1, [(atom.args[0].args[0], -1)])
+    elif atom.op in (Op.NONNEGATIVE, Op.ZERO):
+        relation, gap = a.is_zero if atom.op is Op.ZERO else a.is_nonnegative, atom.args[0]
+    else:
+        return None
+    monomials = a.parts(gap)[1]
+    for monomial, coefficient in monomials.items() if len(monomials) == 2 else ():
+        level = a.scale(monomial, -coefficient)
+        rise = sub(sub(substitute(level, {k: shift(k, 1)}, remake), level), gap)
+        if rise.op is Op.INT:
+            return relation, level, rise.data
+    return None
+
+
+def _for_all_pairs(
+    low: Term, high: Term, relation: Callable[[Term], Term], gain: Callable[[Term, Term], Term]
+) -> Term:
+    return over(Op.FORALL, low, high, lambda q: over(Op.FORALL, low, q, lambda p: relation(gain(p, q))))
 
 
 def _between(total: Term, low: Term, high: Term) -> Term:

@@ -66,6 +66,18 @@ class Weighted(NamedTuple):
 USES = {
     "instance": [(forall, value) for forall in UNIVERSALS for value in ("y", "i", "j", "j - 1")],
     "counterexample": [(forall,) for forall in UNIVERSALS],
+    "telescoped": [
+        (f"forall k in i .. j :: {step}",)
+        for step in (
+            "A[k] <= A[k + 1]",
+            "A[k - 1] < A[k]",
+            "A[k] >= A[k + 1] + 2",
+            "A[k] > A[k - 1] - 3",
+            "A[k + 1] == A[k] + 1",
+            "A[x - k] == A[x - k - 1] && B[k] <= B[k + 1]",
+            "A[k] <= A[k + 2]",
+        )
+    ],
     "quotient": [("x + 3 * i", "y"), ("x * i", "3"), ("x", "0"), ("x", "i")],
     "two_quotients": [("x + i", "x", "y"), ("x", "j", "i")],
     "choice_bounds": [("if x > 0 then x + y else y",), ("if p then i else j",)],
@@ -86,6 +98,7 @@ USES = {
     "first_term": TOTALS,
     "split": [(*total, "x") for total in TOTALS],
     "by_cases": TOTALS,
+    "zero_terms": [(total,) for total in SUMS],
     "extremes": [(total, scaled) for total in SUMS[::4] for scaled in (False, True)],
     "product_signs": [(total,) for total in PRODUCTS],
     "termwise": [

@@ -35,6 +35,8 @@ class QuantifierDemands:
             self._patterns[pattern.slot].append((forall, pattern, cost))
             for argument, argument_cost in self._arguments[pattern.slot].items():
                 self._match(forall, pattern, argument, cost + argument_cost)
+        if len(patterns) > 1:
+            self._agenda.later(cost + 2, self._axioms.telescoped, forall, step=0)
         for place in places:
             self._agenda.later(cost, self._instance, forall, place)
         for end in (forall.args[0], shift(forall.args[1], -1)):

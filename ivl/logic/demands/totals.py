@@ -34,6 +34,8 @@ class TotalDemands:
         for rule, goes_on in is_rest_of.items():
             if goes_on or not is_rest:
                 agenda.later(cost, rule, total, step=0 if is_short and rule == axioms.last_term else 1)
+        if total.op is Op.SUM and body.op is Op.ITE and is_rest_of[axioms.last_term]:
+            agenda.later(cost, axioms.zero_terms, total, step=0)
         if is_rest and total.op is Op.SUM:
             return
         agenda.later(cost, axioms.by_cases, total, step=0)
