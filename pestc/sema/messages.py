@@ -204,7 +204,8 @@ def unknown_function(env: Environment, call: t.Apply | t.Builtin) -> Diagnostic:
     elif name in _FOREIGN_FUNCTIONS:
         advice = _FOREIGN_FUNCTIONS[name].format(_brief(call.args[0]) if call.args else "A")
     else:
-        advice = _did_you_mean(name, [*env.program.functions, *BUILTINS])
+        define = f"define it, as in `function {name}(x) {{ ... }}`; built in are {', '.join(BUILTINS)}"
+        advice = _did_you_mean(name, [*env.program.functions, *BUILTINS]) or define
     return error("unknown-function", headline, _name_span(call), help=advice)
 
 
@@ -230,6 +231,8 @@ def wrong_count(call: t.Call | t.Apply | t.Builtin, signature: Signature) -> Dia
     advice = ""
     if missing and isinstance(call, t.Call):
         advice = "a `call` gives every argument, even one that only receives a result"
+    elif call.name in ("min", "max") and signature is BUILTINS[call.name]:
+        advice = f"for three numbers, write `{call.name}(x, {call.name}(y, z))`; an array needs a loop"
     notes = [f"it is `{call.name}({', '.join(names)})`"]
     return error("argument-count", headline, call.span, missing and f"nothing for {missing}", notes, advice)
 

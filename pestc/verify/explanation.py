@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 from ivl.prover import REASONS, Failure
 from ivl.vc.cut import AFTER_ROUND, ON_ENTRY
-from ivl.vc.passive import State as TermState
 from ivl.vc.wp import Obligation
 from pestc.algebra.build import ZERO, compare, within
 from pestc.refute.explain import why_false
@@ -13,12 +12,11 @@ from pestc.run.machine import Undefined
 from pestc.run.state import State
 from pestc.syntax import tree as t
 from pestc.syntax.printer import show
-from pestc.syntax.walk import callees_of, checks_in, free_variables, loops_in, walk
+from pestc.syntax.walk import callees_of, free_variables, loops_in, walk
 from pestc.verdict import Value, Verdict
 from pestc.verify.workbench import Workbench
 
 _MOST_VARIABLES, _MOST_HINTS = 10, 6
-_NO_CHANGE = "no change"
 _IMPLICIT = ("index", "division")  # the checks whose condition is not written in the source
 _ADVICE = {
     "timeout": "raise --timeout, or add an `assert` that states a step of the argument",
@@ -40,8 +38,7 @@ def explain(bench: Workbench, check: t.Check) -> Verdict:
     condition = _condition_of(place, bench.definition)
     story: list[str] = []
     label = ""
-    last_head = obligation.round_start or _head_of_loop_before(bench, check)
-    states = bench.session.example(obligation, [obligation.state, last_head or obligation.state])
+    states = bench.session.example(obligation, [obligation.state, obligation.round_start or obligation.state])
     if states:
         state, start = states
         arguments = {param.name: state[f"{param.name}@pre"] for param in bench.definition.params}
@@ -55,7 +52,7 @@ def explain(bench: Workbench, check: t.Check) -> Verdict:
                 bench.machine, condition, state, check.kind in _IMPLICIT
             )
         # A state in which it holds after all shows only what the solver was not told.
-        story = [] if holds else _story(bench, obligation, state, start if last_head else None)
+        story = [] if holds else _story(bench, obligation, state, start)
     notes = (
         _gap(check, condition, obligation),
         *story,
@@ -88,19 +85,6 @@ def _condition_of(place: t.Node, definition: t.Definition) -> t.Expr | None:
     return condition if bound.isdisjoint(free_variables(condition)) else None
 
 
-def _head_of_loop_before(bench: Workbench, check: t.Check) -> TermState | None:
-    """The variables as the body's last loop leaves them, for a check that comes after it."""
-    body = bench.definition.body if isinstance(bench.definition, t.Procedure) else ()
-    loop = next((stmt for stmt in reversed(body) if loops_in(stmt)), None)
-    if not isinstance(loop, t.While | t.For):
-        return None
-    if check.kind != "postcondition" and check.span[:2] < loop.span[2:]:
-        return None
-    own = {c.number for c in checks_in(loop)} - {c.number for c in checks_in(*loop.body)}
-    rounds = (o for o in bench.conditions.obligations if o.moment == AFTER_ROUND and o.label.number in own)
-    return next((obligation.round_start for obligation in rounds), None)
-
-
 def _gap(check: t.Check, condition: t.Expr | None, obligation: Obligation) -> str:
     subject = f"`{show(condition)}`" if condition else "it"
     if check.kind == "variant":
@@ -109,18 +93,13 @@ def _gap(check: t.Check, condition: t.Expr | None, obligation: Obligation) -> st
     return f"{subject} does not follow from what is known {obligation.moment or 'here'}"
 
 
-def _story(bench: Workbench, obligation: Obligation, state: State, head: State | None) -> list[str]:
-    """`head` is the state at the head of the loop that the check is in, or that it comes after."""
-    if head and obligation.moment == AFTER_ROUND:
-        return [
-            f"nothing rules out a round from {_shown(head, bench)}",
-            f"which ends with {_shown(state, bench, unlike=head)}",
-        ]
-    if head and not obligation.round_start:
-        later = _shown(state, bench, unlike=head)
-        story = [f"nothing rules out leaving the loop with {_shown(head, bench)}"]
-        return story if later == _NO_CHANGE else [*story, f"and then {later}"]
-    return [f"nothing rules out {_shown(state, bench)}"]
+def _story(bench: Workbench, obligation: Obligation, state: State, start: State) -> list[str]:
+    if obligation.moment != AFTER_ROUND:
+        return [f"nothing rules out {_shown(state, bench)}"]
+    return [
+        f"nothing rules out a round from {_shown(start, bench)}",
+        f"which ends with {_shown(state, bench, unlike=start)}",
+    ]
 
 
 def _no_variant(bench: Workbench, check: t.Check) -> Verdict:
@@ -146,7 +125,7 @@ def _shown(state: Mapping[str, Value], bench: Workbench, unlike: Mapping[str, Va
     names = [name for name in state if name in written or not set(name) & set("@.")]
     changed = [name for name in names if unlike is None or unlike.get(name) != state[name]]
     return (
-        ", ".join(f"{name} = {show_value(state[name])}" for name in changed[-_MOST_VARIABLES:]) or _NO_CHANGE
+        ", ".join(f"{name} = {show_value(state[name])}" for name in changed[-_MOST_VARIABLES:]) or "no change"
     )
 
 

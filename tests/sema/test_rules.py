@@ -25,6 +25,8 @@ WRONG_BODIES = [
     ("y <- 1\nx <- y", "y", "`local y <- ...`"),
     ("b <- True", "True", "write `true`"),
     ("x <- len(A)", "len", "`|A|`"),
+    ("b <- sorted(A)", "sorted", "`function sorted(x) { ... }`"),
+    ("x <- max(A)", "max(A)", "an array needs a loop"),
     ("x <- sum(A)", "sum", "`sum(A[k] for k from 0 to |A|)`"),
     ("local y <- y + 1", "y", "only after its `local`"),
     ("if b then local y <- 1 fi\nx <- y", "y", "ended with its block"),

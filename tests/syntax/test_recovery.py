@@ -75,6 +75,7 @@ STATEMENTS = [
     ("b <- 0 < x > n", ">", "one way"),
     ("b <- 0 /= x = n", "=", "`/=` cannot be part of a chain"),
     ("b <- forall k / 0 <= k < n : b", "k", "`forall-k / 0 <= k < n : ...`"),
+    ("b <- forall-j, k / 0 <= j < k < n : b", ",", "`forall-j / 0 <= j < n : forall-k / j < k < n : ...`"),
     ("b <- forall-k / 0 <= x < n : b", "0 <= x < n", "put `k` between two bounds"),
     ("b <- forall-k / 0 <= k < n :!b", ":!", "write `: !`"),
     ("x <- max(k for k from 0 to n)", "max", "`sum`, `product` and `count`"),

@@ -16,7 +16,7 @@ def messages(tmp_path, text, *flags):
     [
         (
             LOOP.format(post=":! s = n", clauses=":?! s = i :# n - i", body="s <- s + 1 i <- i + 1"),
-            ["`s = n` does not follow", "leaving the loop with", "i = ", "add an invariant"],
+            ["`s = n` does not follow", "nothing rules out", ", i = ", "add an invariant"],
         ),
         (
             LOOP.format(post=":? n = |A|", clauses=":# n - i", body="s <- A[i] i <- i + 1"),

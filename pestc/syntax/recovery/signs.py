@@ -21,6 +21,7 @@ _QUOTES = "\"'`“”„‘’«»"
 _POWER = "write the product out, as in `x * x`, or use `product(x for k from 0 to n)`"
 _HEAD_PARTS = {"-": "`-`", "NAME": "a name", "/": "`/` and a range"}
 _QUANTIFIER_FORM = "write `{0}-k / 0 <= k < n : ...`"
+_NESTED_FORM = "each variable needs its own: `{0}-j / 0 <= j < n : {0}-k / j < k < n : ...`"
 
 
 def sign_mistakes(scene: Scene) -> Iterator[Repair]:
@@ -159,7 +160,8 @@ def _quantifiers(scene: Scene) -> Iterator[Repair]:
         head = ["NAME", "/"] if word in ("∀", "∃") else ["-", "NAME", "/"]
         in_head = word in ("forall", "exists", "∀", "∃") and scene.at <= start + len(head)
         if in_head and "NAME" in scene.types(start + 1, 2):
-            advice = _QUANTIFIER_FORM.format("forall" if word in ("forall", "∀") else "exists")
+            form = _NESTED_FORM if scene.token.type == "," else _QUANTIFIER_FORM
+            advice = form.format("forall" if word in ("forall", "∀") else "exists")
             headline = f"expected {_HEAD_PARTS[head[scene.at - start - 1]]} in this `{word}`"
             yield scene.refuse(scene.at, scene.at + 1, f"{headline}, found {quoted(scene.token)}", advice)
     if scene.stack.accepts(":", "NUMBER") and scene.token.type != "STRAY":
