@@ -46,7 +46,7 @@ def _output(tree: Path, *words: str) -> str:
 
 def failing_test(tree: Path, tests: list[str]) -> str:
     output = _output(tree, "pytest", "-x", "-q", "--tb=no", "-p", "no:cacheprovider", *tests)
-    return output and re.findall(r"^(?:FAILED|ERROR) (\S+)", output, re.MULTILINE)[0]
+    return output and re.findall(r"^(?:FAILED|ERROR) (.*?)(?: - .*)?$", output, re.MULTILINE)[0]
 
 
 def failing_seed(tree: Path, programs: int) -> str:
@@ -72,20 +72,22 @@ def main() -> int:
             shutil.copytree(ROOT / name, tree / name, ignore=shutil.ignore_patterns("__pycache__"))
         shutil.copy(ROOT / "pyproject.toml", tree)
 
+        # By time and size, a module cached just before its plant could pass for up to date.
+        _output(tree, "compileall", "-q", "--invalidation-mode=checked-hash", "ivl", "pestc")
+
         def detect(tests: list[str]) -> str:
             return failing_seed(tree, options.random) if options.random else failing_test(tree, tests)
 
-        # By time and size, a module cached just before its plant could pass for up to date.
-        _output(tree, "compileall", "-q", "--invalidation-mode=checked-hash", "ivl", "pestc")
-        if failure := detect(list(dict.fromkeys(test for p in chosen.values() for test in fitting_tests(p)))):
-            sys.exit(f"{failure} fails with nothing planted")
-        caught = 0
+        caught, sound = 0, {""}
         for title, plant in chosen.items():
             file = tree / plant.path
             original = file.read_text(encoding="utf-8")
             file.write_text(planted(original, plant), encoding="utf-8")
             failure = detect(fitting_tests(plant))
             file.write_text(original, encoding="utf-8")
+            if failure not in sound and detect([failure]) == failure:
+                sys.exit(f"{failure} fails with nothing planted")
+            sound.add(failure)
             caught += bool(failure)
             print(f"caught  {title} ({failure})" if failure else f"MISSED  {title}", flush=True)
     print(f"{caught} of {len(chosen)} caught")

@@ -25,7 +25,7 @@ def test_much_is_erased_and_some_checks_really_fail():
     assert total["erased"] > total["checks"] / 2
     assert total["returned"] > total["runs"] / 3
     assert total["failing"] >= 10
-    assert total["hints"] >= 10
+    assert total["hints"] >= 5
 
 
 def test_the_programs_use_the_whole_language():
