@@ -4,10 +4,10 @@ The cursors cut an array into segments, and each segment may follow a formula of
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import filterfalse, product
+from itertools import filterfalse, permutations, product
 from typing import cast
 
-from pestc.algebra.build import ONE, TRUE, ZERO, compare, implies, negation
+from pestc.algebra.build import ONE, TRUE, ZERO, compare, implies, minus, negation, plus
 from pestc.algebra.polynomial import Polynomial, collected
 from pestc.infer.arrays.gathering import closed_form, holders
 from pestc.infer.arrays.grid import Grid, Mask
@@ -15,6 +15,7 @@ from pestc.infer.arrays.layout import Layout, layout_of
 from pestc.infer.arrays.places import unlike
 from pestc.infer.arrays.ranges import Cover
 from pestc.infer.arrays.rounds import arms
+from pestc.infer.arrays.stores import stored
 from pestc.infer.arrays.terms import distinct, parts_of, reads_in
 from pestc.infer.loops.context import LoopContext
 from pestc.infer.loops.fitting import equalities, solve_for
@@ -67,6 +68,8 @@ def _fitted_array(layout: Layout, array: t.Var) -> Iterator[t.Expr]:
     grid, target = layout.grid(), t.Index(array, layout.k)
     integers, cells = [layout.k, *layout.parameters], _cells(layout)
     sides = [TRUE, *(side for test in _tests_of_index(layout) for side in (test, negation(test)))]
+    told = [read.array for read in reads_in(*layout.once(stored))]
+    neighbours = [] if array in told else _neighbours(layout, array)
     explained: Mask = 0
     for segment, side in product(_segments(layout, array), sides):
         points = segment & grid.where(side) & ~explained
@@ -75,12 +78,15 @@ def _fitted_array(layout: Layout, array: t.Var) -> Iterator[t.Expr]:
         equation = _fit(grid, target, integers, points, _DEGREE_IN_INTEGERS)
         if equation is None and side == TRUE and cells:
             equation = _fit(grid, target, [*integers, *cells], points, _DEGREE_WITH_CELLS)
+        if equation is None and side == TRUE and neighbours:
+            equation = _fit(grid, target, [*integers, *cells, *neighbours], points, 1)
         if equation is not None:
             explained |= points
             if equation != compare(target, "=", t.Index(t.Pre(array.name), layout.k)):  # which is a frame
                 cover = Cover(layout, single_cells=True)
-                yield from cover.widest(implies(side, equation), most=2)
-                explained |= grid.where(side) & ~cover.wanted
+                cover.wanted = points
+                yield from cover.widest(implies(side, equation), layout.started[:1], most=2)
+                explained |= grid.where(side) & cover.covered
 
 
 def _fit(grid: Grid, target: t.Expr, atoms: Sequence[t.Expr], points: Mask, degree: int) -> t.Expr | None:
@@ -98,7 +104,9 @@ def _segments(layout: Layout, array: t.Var) -> list[Mask]:
         cuts += indices or around.places.cursors[:1]
         cuts += [collected(around.shape.on_arrival(index)) for index in indices]
     segments = [grid.defined(t.Index(array, k))]
-    for cut in unlike(layout.loop, [*filter(layout.shape.can_say, cuts), ZERO])[:_MOST_CUTS]:
+    for cut in unlike(layout.loop, [*filter(layout.shape.can_say, cuts), ZERO, *layout.places.singled_out])[
+        :_MOST_CUTS
+    ]:
         sides = [
             grid.where(compare(k, "<", cut)),
             grid.where(compare(k, "=", cut)),
@@ -115,6 +123,15 @@ def _cells(layout: Layout) -> list[t.Expr]:
     named = (read for read in reads_in(*layout.loop.procedure.body) if isinstance(read.index, t.Int))
     still = (read for read in named if shape.can_say(read) and not shape.moves(read))
     return [*(t.Index(array, layout.k) for array in arrays), *unlike(layout.loop, still)]
+
+
+def _neighbours(layout: Layout, array: t.Var) -> list[t.Expr]:
+    """The cells next to a cell, in its own array and in those that hold still, and their mirror images."""
+    k, falls = layout.k, any(counter.step < 0 for counter in layout.shape.counters[:1])
+    behind = plus(k, 1 if falls else -1)
+    others = [read.array for read in _cells(layout) if isinstance(read, t.Index) and read.index == k]
+    mirrored = (t.Index(other, minus(minus(t.Length(other), 1), k)) for other in others)
+    return [*(t.Index(each, behind) for each in (array, *others)), *mirrored]
 
 
 def _tests_of_index(layout: Layout) -> list[t.Expr]:
@@ -141,8 +158,14 @@ def _pieces(layout: Layout, counter: t.Var) -> list[t.Expr]:
                 remainder = t.Divide("%", counter, divisor)
                 pieces += [compare(remainder, "=", t.Int(value)) for value in range(divisor.value)]
         ends += _turning_points(test, layout.k)
-    for end in filter(layout.shape.can_say, ends):
+    ends = unlike(layout.loop, filter(layout.shape.can_say, [*ends, *layout.places.singled_out]))
+    for end in ends:
         pieces += [compare(counter, "<=", end), compare(counter, ">", end)]
+    inner = [end for end in ends if not layout.loop.holds(compare(counter, "<=", end))]
+    ordered = (
+        (low, high) for low, high in permutations(inner, 2) if layout.loop.holds(compare(low, "<=", high))
+    )
+    pieces += [t.Compare(("<", "<="), (low, counter, high)) for low, high in ordered]
     return [piece for piece in unlike(layout.loop, pieces) if False in layout.loop.values(piece)]
 
 

@@ -93,6 +93,11 @@ class Layout:
         lengths = [t.Length(array) for array in self.arrays if array.name not in self.shape.resized]
         return unlike(self.loop, [*still, *lengths, *self.round.steady[:1]])
 
+    @cached_property
+    def started(self) -> list[t.Expr]:
+        """That a counter has left its first value."""
+        return [compare(c.var, ">" if c.step > 0 else "<", c.start) for c in self.shape.counters[:2]]
+
     def guards(self, formula: t.Expr, premises: Sequence[t.Expr] = ()) -> list[t.Expr]:
         """The conditions under which a formula may be an invariant, `true` first."""
         guards = [*self._phases, *premises, conj(premises)]

@@ -44,6 +44,12 @@ class Places:
         return list(filter(self._stays_within, still))
 
     @cached_property
+    def singled_out(self) -> list[t.Expr]:
+        """The marks at which the procedure stores a cell of its own."""
+        stores = (node for node in walk(*self._loop.procedure.body) if isinstance(node, t.Store))
+        return distinct(store.index for store in stores if store.index in self.marks)
+
+    @cached_property
     def accessed(self) -> list[t.Expr]:
         """The indices that a round reads or writes, but for those that come out of an array."""
         indices = [write.at for write in self._round.writes] + [read.index for read in self._round.reads]
@@ -52,7 +58,8 @@ class Places:
     @cached_property
     def positions(self) -> list[t.Expr]:
         """The likely ends of ranges, plainest first."""
-        shape, cursors, lengths = self._shape, self.cursors, self._lengths
+        shape, cursors = self._shape, self.cursors
+        lengths = [length for length in self._lengths if set(self._loop.values(length)) != {1}]
         stops = [stop for counter in shape.counters for stop in counter.stops]
         terms = [ZERO, *cursors, *lengths, *self.marks, *(plus(cursor, 1) for cursor in cursors)]
         terms += [*self.accessed, *stops, *_bounds_in(self._goals)]

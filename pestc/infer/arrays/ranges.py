@@ -64,6 +64,7 @@ class Cover:
         if len(binders) > 1:  # much is true of a cell and itself
             limits.append(compare(binders[0].var, "/=", binders[1].var))
         self.wanted: Mask = self._natural & grid.where(conj((at, *limits)))
+        self.covered: Mask = 0
 
     def widest(self, body: t.Expr, premises: Sequence[t.Expr] = (), most: int = 3) -> list[t.Expr]:
         """The body over each such range, under one of the premises or in a phase where it must be."""
@@ -74,6 +75,7 @@ class Cover:
                 formula = implies(guard, _quantified(binders, body))
                 if self._layout.loop.holds(formula):
                     self.wanted &= ~points
+                    self.covered |= points
                     fewest = max(fewest, points.bit_count() // _SMALLEST_SHARE)
                     found.append(formula)
                 else:

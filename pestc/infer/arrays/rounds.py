@@ -89,7 +89,7 @@ class Round:
         movers = [counter for counter in shape.counters if counter.steady] if used[0].steady else used
         counters: Values = {counter.var: _after(counter, distance, abs(stride)) for counter in movers}
         visits = compare(t.Divide("%", distance.to_expr(), t.Int(abs(stride))), "=", ZERO)
-        low, high = (first, index) if stride > 0 else (plus(index, 1), plus(first, 1))
+        low, high = (first, index) if stride > 0 else (collected(plus(index, 1)), plus(first, 1))
         return Sweep(counters, low, high, visits if abs(stride) > 1 else TRUE)
 
     def sweep_over(self, expr: t.Expr, k: t.Var) -> Sweep | None:
@@ -183,6 +183,6 @@ def joined(cases: Iterable[Case], otherwise: t.Expr | None = None) -> t.Expr:
 
 def _resolved(expr: t.Expr) -> t.Expr:
     """Without reads of what the round itself has just stored."""
-    if isinstance(expr, t.Index) and isinstance(expr.array, t.Update | t.Concat | t.Conditional):
+    if isinstance(expr, t.Index | t.Length) and isinstance(expr.array, t.Update | t.Concat | t.Conditional):
         return simplify(expr)
     return rebuild(expr, _resolved)

@@ -72,7 +72,6 @@ TIERS: tuple[tuple[Source, ...], ...] = (
         _from_needs(totals.stated_totals),
         _from_needs(permutations.permuted),
         _from_text(wanted.surviving),
-        *ACCOUNTS[0],
     ),
     (
         _from_text(comparisons.held_so_far),
@@ -80,12 +79,10 @@ TIERS: tuple[tuple[Source, ...], ...] = (
         _from_text(stores.stored_against_coming),
         _from_needs(rivals.needed_of_rivals),
         _from_needs(wanted.needed_of_every_cell),
-        *ACCOUNTS[1],
     ),
     (
         _from_text(wanted.demanded),
         _from_text(orders.sorted_segments),
         _from_needs(wanted.needed_of_later_arrays),
-        *ACCOUNTS[2],
     ),
 )

@@ -33,8 +33,11 @@ def stated_totals(layout: Layout) -> Iterator[t.Expr]:
 
 def gathered_totals(layout: Layout) -> Iterator[t.Expr]:
     """What each variable has gathered by the loop's own text, where no stated total explains it."""
-    everywhere = sum(len(_gathered(layout_of(loop))) for loop in layout.loop.others.values())
-    if everywhere > 1 or layout.speaks_of_totals:  # or there is nothing to compare it with
+    loops = list(map(layout_of, layout.loop.others.values()))
+    is_compared = sum(len(_gathered(each)) for each in loops) > 1 or any(
+        each.once(tabulated) for each in loops
+    )
+    if is_compared or layout.speaks_of_totals:
         explained = list(parts_of(*stated_totals(layout)))
         gathered = _gathered(layout).items()
         yield from (compare(holder, "=", value) for holder, value in gathered if holder not in explained)
@@ -42,19 +45,14 @@ def gathered_totals(layout: Layout) -> Iterator[t.Expr]:
 
 def earlier_totals(layout: Layout) -> Iterator[t.Expr]:
     """The totals that the loops before gathered, which this one may gather again from a copy."""
-    totals = []
-    for number, loop in layout.loop.others.items():
-        if number < layout.shape.number and _gathered(layout):
-            ends: Values = {each.var: stop for each in loop.shape.counters for stop in each.stops[:1]}
-            totals += [substitute(value, ends) for value in _gathered(layout_of(loop)).values()]
-    return _matched(layout, totals, jointly=True)
+    return _matched(layout, _earlier(layout) if _gathered(layout) else [], jointly=True)
 
 
 def tabulated(layout: Layout) -> Iterator[t.Expr]:
-    """A table of a stated total up to or from each index, or of a function's value at each."""
+    """A table of a stated or an earlier total up to or from each index, or of a function's value at each."""
     ends, hole = (layout.k, plus(layout.k, 1)), t.Var("'end")
     entries: list[t.Expr] = []
-    for series in _series(layout, _stated(layout))[:2]:
+    for series in _series(layout, [*_stated(layout), *_earlier(layout)])[:2] if layout.changed_arrays else ():
         length = [t.Length(array) for array in layout.arrays if array in parts_of(series.body)][:1]
         halves = [replace(series, low=ZERO, high=hole), *(replace(series, low=hole, high=n) for n in length)]
         entries += [substitute(half, {hole: end}) for half in halves for end in ends]
@@ -68,6 +66,15 @@ def tabulated(layout: Layout) -> Iterator[t.Expr]:
 def _stated(layout: Layout) -> list[t.Expr]:
     needs = (unfolded(need, layout.loop.program.functions) for need in layout.loop.needs)
     return [*needs, *layout.stated] if layout.speaks_of_totals else []
+
+
+def _earlier(layout: Layout) -> list[t.Expr]:
+    totals = []
+    for number, loop in layout.loop.others.items():
+        if number < layout.shape.number:
+            ends: Values = {each.var: stop for each in loop.shape.counters for stop in each.stops[:1]}
+            totals += [substitute(value, ends) for value in _gathered(layout_of(loop)).values()]
+    return totals
 
 
 def _gathered(layout: Layout) -> dict[t.Expr, t.Expr]:

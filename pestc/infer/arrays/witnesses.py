@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from pestc.algebra.build import compare, exists, half_open, implies
+from pestc.algebra.build import exists, half_open, implies
 from pestc.infer.arrays.layout import Layout
 from pestc.infer.arrays.places import unlike
 from pestc.infer.arrays.terms import mentions, parts_of, reads_in, replaced
@@ -15,8 +15,7 @@ _MOST_ENDS = 6
 def guarded(layout: Layout, options: Sequence[t.Expr], premises: Sequence[t.Expr] = ()) -> Iterator[t.Expr]:
     """The first of the options to hold, under each condition that no weaker one covers."""
     loop = layout.loop
-    started = [compare(c.var, ">" if c.step > 0 else "<", c.start) for c in layout.shape.counters[:2]]
-    guards = unlike(loop, [*layout.guards(options[0], premises), *started])
+    guards = unlike(loop, [*layout.guards(options[0], premises), *layout.started])
     reaches = [({n for n, value in enumerate(loop.values(guard)) if value}, guard) for guard in guards]
     covered: set[int] = set()
     for states, guard in sorted(reaches, key=lambda pair: -len(pair[0])):
