@@ -11,10 +11,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from pestc.algebra import build
-from pestc.algebra.comparisons import chained, tidy_comparison
+from pestc.algebra.comparisons import chained, row_of, tidy_comparison
 from pestc.algebra.connectives import all_of, any_of, either, implication
 from pestc.algebra.facts import Facts, facts_of
-from pestc.algebra.polynomial import difference
+from pestc.algebra.polynomial import Polynomial, difference
 from pestc.algebra.ranges import without_quantifier
 from pestc.algebra.terms import choice, pivot_of, simplify_term, unswapped
 from pestc.syntax import tree as t
@@ -144,7 +144,28 @@ class _Simplifier:
             op = ">"
         elif op == "/=" and facts.nonnegative(difference(right, left)):
             op = "<"
-        return self._by_cases(tidy_comparison(left, op, right), facts)
+        return self._by_cases(self._without_division(tidy_comparison(left, op, right), facts), facts)
+
+    def _without_division(self, formula: t.Expr, facts: Facts) -> t.Expr:
+        """`|A| / 2 < |A|` is `|A| > 0`, and `a % b < b` is `b > 0`."""
+        row = row_of(formula)
+        division = next((atom for atom in row.atoms() if isinstance(atom, t.Divide)), None) if row else None
+        if row is None or division is None:
+            return formula
+        positive, sign = build.compare(division.right, ">", build.ZERO), row.coefficient(division)
+        other = formula
+        if division.op == "%" and facts.decides(positive) is None and self._may_split():
+            other = self._cases(self.simplify(positive, facts), formula, formula, facts)
+        elif (
+            division.op == "/"
+            and isinstance(division.right, t.Int)
+            and facts.shows(positive)
+            and abs(sign) == 1
+        ):
+            rest = (row - Polynomial.of(division) * sign) * division.right.value
+            scaled = rest + Polynomial.of(division.left) * sign + (division.right.value - 1) * (sign < 0)
+            other = tidy_comparison(scaled.to_expr(), ">=", build.ZERO)
+        return min(formula, other, key=build.size)
 
     def _same_arrays(self, left: t.Expr, right: t.Expr, facts: Facts) -> t.Expr:
         if left == right:
