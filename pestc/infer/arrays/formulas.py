@@ -37,6 +37,13 @@ def fitted_cells(layout: Layout) -> Iterator[t.Expr]:
             yield from _fitted_array(layout, array)
 
 
+def fitted_single_cells(layout: Layout) -> Iterator[t.Expr]:
+    """The cells that serve as variables, each as a polynomial in the integers."""
+    for holder in holders(layout):
+        if isinstance(holder, t.Index):
+            yield from layout.once(closed_form, holder)
+
+
 def cells_as_variables(layout: Layout) -> list[t.Expr]:
     """Linear laws of the cells that an inner loop works on while their index holds still."""
     moving = holders(layout)
@@ -85,7 +92,7 @@ def _fitted_array(layout: Layout, array: t.Var) -> Iterator[t.Expr]:
             if equation != compare(target, "=", t.Index(t.Pre(array.name), layout.k)):  # which is a frame
                 cover = Cover(layout, single_cells=True)
                 cover.wanted = points
-                yield from cover.widest(implies(side, equation), layout.started[:1], most=2)
+                yield from cover.widest(implies(side, equation), [*layout.started[:1], layout.shape.guard], most=2)
                 explained |= grid.where(side) & cover.covered
 
 

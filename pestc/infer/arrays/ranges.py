@@ -163,6 +163,8 @@ def _ends(following: list[t.Expr], positions: list[t.Expr]) -> list[list[t.Expr]
 
 def _in_order(layout: Layout, low: t.Expr, high: t.Expr) -> bool:
     """A range whose ends cross while the loop runs is no part of its plan, whatever holds on it."""
+    if low in layout.places.singled_out or high in layout.places.singled_out:
+        return True
     crossed, grid = compare(low, ">", plus(high, 1)), layout.grid()
     return not (layout.shape.can_say(crossed) and grid.where(layout.shape.guard) & grid.where(crossed))
 

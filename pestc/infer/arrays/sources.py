@@ -41,6 +41,7 @@ def _has_sibling(loop: LoopContext) -> bool:
 
 _OF_CELLS = (
     _from_text(formulas.fitted_cells),
+    _from_text(formulas.fitted_single_cells),
     _from_text(stores.stored),
     _from_text(frames.untouched_since_arrival),
 )
