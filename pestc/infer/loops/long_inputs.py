@@ -49,9 +49,17 @@ def long_inputs(procedure: t.Procedure, samples: Samples, largest: int) -> list[
     found = _spread(cut)
     if is_about_numbers(procedure):
         busy = [args for args, visit in zip(inputs, visits, strict=True) if visit.rounds[-1] > 1]
-        for n, args in enumerate(_spread(busy or inputs)):
+        blanks = [tuple(_blank(param.type, n) for param in procedure.params) for n in range(_MOST_OF_A_KIND)]
+        for n, args in enumerate(_spread(busy or inputs) or blanks):
             found.append(tuple(_stretched(args, min(largest * (n % 4 + 1) + 7 * n, _LONGEST_STREAM), n)))
     return list(dict.fromkeys(found))
+
+
+def _blank(kind: t.Type, turn: int) -> Value:
+    """Something to start from when no sampled input gets as far as a loop."""
+    if kind is t.Type.ARRAY:
+        return (turn + 1) % 2, turn % 4
+    return turn % 2 == 0 if kind is t.Type.BOOL else turn
 
 
 def _stretched(args: Arguments, size: int, turn: int) -> Iterator[Value]:

@@ -1,13 +1,14 @@
 """Facts that hold in one phase of a loop: on one branch, under a flag, or after the first round."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, compress, filterfalse, islice
 from typing import NamedTuple
 
 from pestc.algebra.build import compare, conj, conjuncts, disj, implies, negation
 from pestc.algebra.polynomial import Polynomial
 from pestc.infer.loops.bounds import is_implied, is_likely_floor, proved_floors, with_floors
+from pestc.infer.loops.conservation import extreme_sums
 from pestc.infer.loops.context import LoopContext
 from pestc.infer.loops.fitting import vanishing
 from pestc.infer.loops.goals import interim_needs
@@ -30,7 +31,9 @@ from pestc.syntax.walk import walk
 
 _MOST_PHASES = 48
 _MOST_MODES = 5  # a term with no more values than this is taken to name a mode
-_MOST_BOUNDS_A_PHASE = 10
+_MOST_BOUNDS_A_PHASE = 12
+_MOST_DIVISIONS = 4
+_MOST_EXTREMES = 6
 _MOST_SPLITS = 30
 _MOST_PAIRS = 150
 
@@ -88,7 +91,21 @@ def constant_conditions(loop: LoopContext) -> list[t.Expr]:
 def phase_equalities(loop: LoopContext) -> Iterator[t.Expr]:
     still, moving = plain_terms(loop)
     fixed = [term for term in derived_terms(loop, ()) if not loop.shape.moves(term)]
-    terms = independent(loop, [*still, *fixed, *moving])
+    return _equalities_by_phase(loop, [*still, *fixed, *moving])
+
+
+def phase_quotients(loop: LoopContext) -> Iterator[t.Expr]:
+    """Equalities of a phase that have one quotient or remainder in them."""
+    still, moving = plain_terms(loop)
+    divisions = [
+        term for term in derived_terms(loop, ()) if isinstance(term, t.Divide) and loop.shape.moves(term)
+    ]
+    for term in divisions[:_MOST_DIVISIONS]:
+        yield from _equalities_by_phase(loop, [*still, *moving, term])
+
+
+def _equalities_by_phase(loop: LoopContext, given: Sequence[t.Expr]) -> Iterator[t.Expr]:
+    terms = independent(loop, given)
     rows = rows_of(loop, terms)
     for condition, truths in _unlike(phases(loop), 2) if terms else ():
         for zero in vanishing(terms, compress(rows, truths), 1):
@@ -112,7 +129,9 @@ def phase_bounds(loop: LoopContext) -> Iterator[t.Expr]:
     """Bounds that are tighter in a phase than they are overall."""
     marks, proved = landmarks(loop), proved_floors(loop)
     still = map(Polynomial.of, plain_terms(loop)[0])
-    quantities = measured(loop, [*offset_goals(loop), *simple_sums(loop), *still])
+    quantities = measured(
+        loop, [*offset_goals(loop), *extreme_sums(loop)[:_MOST_EXTREMES], *simple_sums(loop), *still]
+    )
     for condition, truths in _unlike(phases(loop)):
         known = with_floors(proved, conjuncts(condition))
         found = []
@@ -137,6 +156,13 @@ def either_phase(loop: LoopContext) -> list[t.Expr]:
         if covered and not _on_one_line(first.condition, second.condition):
             found.append(disj((first.condition, second.condition)))
     return found[:_MOST_PAIRS]
+
+
+def coinciding_phases(loop: LoopContext) -> Iterator[t.Expr]:
+    """Conditions that pick the same states may be equivalent."""
+    for first, second in combinations(_proper(phases(loop)), 2):
+        if first.truths == second.truths and not _on_one_line(first.condition, second.condition):
+            yield implies(first.condition, second.condition)
 
 
 def either_equality(loop: LoopContext) -> Iterator[t.Expr]:

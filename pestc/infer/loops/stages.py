@@ -72,7 +72,7 @@ def _last_resorts(bench: Workbench, loops: Mapping[int, LoopContext]) -> Iterato
 
     tiers, _ = _about_arrays(bench.procedure)
     yield _from_horn_clauses(bench, loops, brief=True)
-    yield Stage(guessed=(relations.closed_forms,))
+    yield Stage(guessed=(relations.closed_forms, phases.coinciding_phases, phases.phase_quotients))
     yield Stage(guessed=(phases.either_equality,), observed=(phases.either_phase, bounds.triple_bounds))
     yield Stage(observed=(phases.phase_bounds,))
     yield _from_horn_clauses(bench, loops, brief=False)

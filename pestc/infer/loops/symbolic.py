@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias, assert_never
 
-from pestc.algebra.build import TRUE, compare, conj, conjuncts, disj, implies, negation, size
+from pestc.algebra.build import TRUE, ZERO, compare, conj, conjuncts, disj, implies, negation, size, within
 from pestc.algebra.simplify import simplify
 from pestc.infer.calculus import Calculus
 from pestc.infer.forward import Forward
@@ -113,8 +113,12 @@ class Executor:
                 return self._assign(way, target, way.value_of(value))
             case t.Store(array, index, value):
                 return self._assign(way, array, way.value_of(t.Update(array, index, value)))
-            case t.Map(_, changed) | t.Find(changed):
-                return self.forgetting(way, [changed])
+            case t.Map(body, array, index):
+                inside = self.forgetting(way, [array, index]).given(within(ZERO, index, t.Length(array)))
+                self.run_within(body, inside, 1)  # only for the sake of the loops and checks in it
+                return self.forgetting(way, [array])
+            case t.Find(target):
+                return self.forgetting(way, [target])
             case t.Call():
                 return self._call(statement, way)
             case t.Expect(condition):

@@ -45,6 +45,11 @@ KINDS = {
         for i from 0 to n do k <- k - 1 assert k > 0 od }""",
         ("k + 2", "k + 1"),
     ),
+    "inside a map": (
+        """f(A) :? true { map local m <- A[i] local c <- 0
+        while m > 0 do m <- m - 1 c <- c + 2 od assert c >= A[i] A[i] <- c in A[..i..] }""",
+        ("m - 1", "m - 3"),
+    ),
     "written invariant too weak": (
         """f(n, s) :? n >= 0 :! s = 2 * n { s <- 0 local i <- 0
         while i < n :?! s >= i do s <- s + 2 i <- i + 1 od }""",
