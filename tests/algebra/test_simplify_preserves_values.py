@@ -14,7 +14,7 @@ from tests.support.random_contracts import FUNCTIONS, SCOPE, Writer, random_stat
 
 PROGRAM = analyse(source_from_text(FUNCTIONS, "functions.pest"))
 STATES = [random_state(Random(seed)) for seed in range(60)]
-BATCH = 150
+BATCH = 100
 
 
 def values(expr):

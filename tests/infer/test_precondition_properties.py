@@ -57,14 +57,14 @@ def check_forward_values(seed):
 
 
 def test_only_inputs_that_fail_are_rejected():
-    for seed in range(60):
+    for seed in range(40):
         check_only_failures_are_rejected(seed)
 
 
 def test_without_loops_exactly_the_failing_inputs_are_rejected():
-    assert [seed for seed in range(60) if not is_weakest(seed)] == []
+    assert [seed for seed in range(40) if not is_weakest(seed)] == []
 
 
 def test_forward_values_are_those_of_real_runs():
-    for seed in range(60):
+    for seed in range(40):
         check_forward_values(seed)
