@@ -23,7 +23,8 @@ BACK_END_TESTS = (
     "tests/backend/test_ownership.py",
     "tests/backend/test_passes.py",
 )
-VERIFIER_TESTS = ("tests/soundness/test_traps.py", "tests/verify/test_goals.py", "tests/ivl")
+TRAPS = "tests/soundness/test_traps.py"
+VERIFIER_TESTS = ("tests/soundness/test_guesses.py", TRAPS, "tests/verify/test_goals.py", "tests/ivl")
 RANDOM_TESTS = "tests/soundness/test_random_programs.py"
 
 
@@ -45,8 +46,10 @@ def _output(tree: Path, *words: str) -> str:
 
 
 def failing_test(tree: Path, tests: list[str]) -> str:
-    output = _output(tree, "pytest", "-x", "-q", "--tb=no", "-p", "no:cacheprovider", *tests)
-    return output and re.findall(r"^(?:FAILED|ERROR) (.*?)(?: - .*)?$", output, re.MULTILINE)[0]
+    for test in tests:
+        if output := _output(tree, "pytest", "-x", "-q", "--tb=no", "-p", "no:cacheprovider", test):
+            return str(re.findall(r"^(?:FAILED|ERROR) (.*?)(?: - .*)?$", output, re.MULTILINE)[0])
+    return ""
 
 
 def failing_seed(tree: Path, programs: int) -> str:
@@ -56,7 +59,8 @@ def failing_seed(tree: Path, programs: int) -> str:
 
 
 def fitting_tests(plant: Plant) -> list[str]:
-    return [*(BACK_END_TESTS if "backend" in plant.path else VERIFIER_TESTS), RANDOM_TESTS]
+    trap = [f"{TRAPS}::test_a_check_that_fails_is_not_proved[{plant.trap}]"] if plant.trap else []
+    return [*trap, *(BACK_END_TESTS if "backend" in plant.path else VERIFIER_TESTS), RANDOM_TESTS]
 
 
 def main() -> int:

@@ -8,6 +8,7 @@ class Plant(NamedTuple):
     path: str
     right: str
     wrong: str
+    trap: str = ""  # the program in tests/soundness/traps to try first
 
 
 _CLAIMS, _CUT, _PASSIVE = "pestc/lower/claims.py", "ivl/vc/cut.py", "ivl/vc/passive.py"
@@ -21,26 +22,49 @@ PLANTS = {
             _CLAIMS,
             "within(ZERO, index, node(Op.LENGTH, array))",
             "within(ZERO, index, node(Op.ADD, node(Op.LENGTH, array), value(t.Int(1), {})))",
+            "check_inside_a_proved_clause",
         ),
-        Plant("`||` guards as `&&` does", _CLAIMS, 'expr.op != "||"', "True"),
-        Plant("an early stop vouches for the whole range", _CLAIMS, " if stops_on is None else [])", ")"),
         Plant(
-            "a quantifier's `<=` is read as `<`", "pestc/lower/values.py", "if binder.takes_high", "if False"
+            "`||` guards as `&&` does",
+            _CLAIMS,
+            'expr.op != "||"',
+            "True",
+            "skipped_operand_establishes_nothing",
+        ),
+        Plant(
+            "an early stop vouches for the whole range",
+            _CLAIMS,
+            " if stops_on is None else [])",
+            ")",
+            "early_stop_says_nothing_of_the_rest",
+        ),
+        Plant(
+            "a quantifier's `<=` is read as `<`",
+            "pestc/lower/values.py",
+            "if binder.takes_high",
+            "if False",
+            "empty_ranges",
         ),
         Plant(
             "an empty `for` ends at its upper bound",
             "pestc/expand/for_loop.py",
             "node(Op.EQ, index, low)",
             "node(Op.EQ, index, high)",
+            "empty_for_ends_at_its_start",
         ),
         Plant(
             "`find` always finds",
             "pestc/expand/find_loop.py",
             "implies(is_found, holds_at(stop))",
             "holds_at(stop)",
+            "find_may_find_nothing",
         ),
         Plant(
-            "a function's unproved `:!` is an axiom", "pestc/lower/definitions.py", "if is_total:", "if True:"
+            "a function's unproved `:!` is an axiom",
+            "pestc/lower/definitions.py",
+            "if is_total:",
+            "if True:",
+            "promise_of_a_call_that_never_ran",
         ),
     ],
     "VC generation": [
@@ -49,28 +73,50 @@ PLANTS = {
             _CUT,
             "effects.of_block(loop.body).items()",
             "[*effects.of_block(loop.body).items()][1:]",
+            "loops_assign_through_anything",
         ),
-        Plant("invariants are not checked on arrival", _CUT, "yield from _at(ON_ENTRY, checks)", "pass"),
-        Plant("a variant may stand still", _CUT, "node(Op.LT, new, old)", "node(Op.LE, new, old)"),
+        Plant(
+            "invariants are not checked on arrival",
+            _CUT,
+            "yield from _at(ON_ENTRY, checks)",
+            "pass",
+            "invariant_must_hold_on_arrival",
+        ),
+        Plant(
+            "a variant may stand still",
+            _CUT,
+            "node(Op.LT, new, old)",
+            "node(Op.LE, new, old)",
+            "invariant_must_hold_on_arrival",
+        ),
         Plant(
             "an assigned array keeps its length",
             "ivl/effects.py",
             "[(stmt.target, False)]",
             "[(stmt.target, stmt.target.sort.name == 'ARRAY')]",
+            "loops_assign_through_anything",
         ),
         Plant(
             "a branch's facts outlive its condition",
             "ivl/vc/wp.py",
             "implies(condition, both(*yes))",
             "both(*yes)",
+            "invariant_must_hold_on_arrival",
         ),
         Plant(
             "all cells of a `map` share their unknowns",
             _PASSIVE,
             "apply(name, self._positions, sort) if self._positions else ",
             "",
+            "each_cell_of_a_map_has_its_own_loop",
         ),
-        Plant("all calls share their unknowns", _PASSIVE, "= self._new_name(term.data)", "= term.data + '#'"),
+        Plant(
+            "all calls share their unknowns",
+            _PASSIVE,
+            "= self._new_name(term.data)",
+            "= term.data + '#'",
+            "each_call_has_unknowns_of_its_own",
+        ),
     ],
     "SMT encoding": [
         Plant(
@@ -78,26 +124,59 @@ PLANTS = {
             "ivl/logic/arithmetic.py",
             "return div(scale(left, -1), scale(right, -1))",
             "return scale(div(left, scale(right, -1)), -1)",
+            "division_rounds_down",
         ),
         Plant(
             "all arrays share their cells",
             _ENCODING,
             "(op, array.op, array.data)",
             "(op, array.op, op is Op.LENGTH and array.data)",
+            "different_terms_have_different_totals",
         ),
-        Plant("sums of different terms are one", _ENCODING, "(Op.SUM, shape)", "Op.SUM"),
-        Plant("a join's second part is not shifted", "ivl/logic/normal.py", "a.sub(index, size)", "index"),
+        Plant(
+            "sums of different terms are one",
+            _ENCODING,
+            "(Op.SUM, shape)",
+            "Op.SUM",
+            "different_terms_have_different_totals",
+        ),
+        Plant(
+            "a join's second part is not shifted",
+            "ivl/logic/normal.py",
+            "a.sub(index, size)",
+            "index",
+            "different_terms_have_different_totals",
+        ),
     ],
     "axioms": [
-        Plant("a remainder is never negative", _AXIOMS, "in_range(shift(divisor, 1), r, ONE)", "le(ZERO, r)"),
+        Plant(
+            "a remainder is never negative",
+            _AXIOMS,
+            "in_range(shift(divisor, 1), r, ONE)",
+            "le(ZERO, r)",
+            "division_rounds_down",
+        ),
         Plant(
             "a quantifier holds outside its range",
             _AXIOMS,
             "disj(negate(forall), negate(guard), at(forall, value))",
             "disj(negate(forall), at(forall, value))",
+            "empty_ranges",
         ),
-        Plant("an empty product is 0", _AXIOMS, "ZERO if total.op is Op.SUM else ONE", "ZERO"),
-        Plant("a function unfolds without ending", _AXIOMS, "imply(guard, eq(call, body))", "eq(call, body)"),
+        Plant(
+            "an empty product is 0",
+            _AXIOMS,
+            "ZERO if total.op is Op.SUM else ONE",
+            "ZERO",
+            "different_terms_have_different_totals",
+        ),
+        Plant(
+            "a function unfolds without ending",
+            _AXIOMS,
+            "imply(guard, eq(call, body))",
+            "eq(call, body)",
+            "endless_recursion_defines_nothing",
+        ),
     ],
     "Houdini": [
         Plant(

@@ -12,4 +12,5 @@ from tools.plants import PLANTS
 def test_a_plant_still_changes_the_code(plant):
     text = (ROOT / plant.path).read_text(encoding="utf-8")
     assert ast.dump(ast.parse(planted(text, plant))) != ast.dump(ast.parse(text))
-    assert all((ROOT / test).exists() for test in fitting_tests(plant))
+    assert all((ROOT / test.partition("::")[0]).exists() for test in fitting_tests(plant))
+    assert not plant.trap or (ROOT / "tests/soundness/traps" / f"{plant.trap}.pest").exists()
