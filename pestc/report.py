@@ -11,6 +11,7 @@ from pestc.verdict import Verdict
 INTERNAL = "internal"  # the code of a diagnostic that reports a fault of the compiler
 NEVER_RUNS = "no input meets the precondition"  # a reason that its own error explains
 NOT_ATTEMPTED = "not attempted after the first failure"  # the reason that --fail-fast leaves
+_EXPLAINED_ELSEWHERE = (NEVER_RUNS, NOT_ATTEMPTED)
 
 # For each kind of check: the headline when it is refuted, and when it is only not proved.
 _HEADLINES = {
@@ -96,7 +97,7 @@ class FileReport(NamedTuple):
 
     def messages(self) -> list[Diagnostic]:
         """Everything to tell the author, open checks included, in source order."""
-        checks = [check for check in self.open_checks if check.verdict.reason != NEVER_RUNS]
+        checks = [check for check in self.open_checks if check.verdict.reason not in _EXPLAINED_ELSEWHERE]
         found = [*self.diagnostics, *(check.diagnostic() for check in checks)]
         return sorted(found, key=lambda diagnostic: diagnostic.span[:2])
 

@@ -2,8 +2,9 @@
 
 import math
 import os
+import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NoReturn
 
 from pestc import __version__
@@ -43,11 +44,36 @@ def parse_arguments(words: Sequence[str]) -> Namespace:
     if not words or words[0] not in _COMMANDS:
         _answer_without_command(words)
     command = words[0]
+    parser = _parser_for(command)
+    arguments, others = parser.parse_known_intermixed_args(words[1:], Namespace(command=command))
+    if others:
+        parser.error(_unknown_word(others[0], command))
+    return arguments
+
+
+def _parser_for(command: str) -> _Parser:
     parser = _Parser(f"pestc {command}", _COMMANDS[command])
     _add_operands(parser, command)
     if command != "fmt":
         _add_verification_flags(parser)
-    return parser.parse_intermixed_args(words[1:], Namespace(command=command))
+    return parser
+
+
+def _unknown_word(word: str, command: str) -> str:
+    if not word.startswith("-"):
+        return f"`{word}` is one argument too many for `{command}`"
+    flag = word.partition("=")[0]
+    flags = {name: re.findall(r"(?<= )--?[\w-]+", _parser_for(name).format_help()) for name in _COMMANDS}
+    if owners := [f"`{name}`" for name in _COMMANDS if flag in flags[name]]:
+        return f"`{flag}` is not a flag of `{command}`, only of {', '.join(owners)}"
+    return f"unknown flag `{flag}`" + _guess(flag, flags[command])
+
+
+def _guess(word: str, candidates: Iterable[str]) -> str:
+    from pestc.spelling import closest
+
+    meant = closest(word, candidates)
+    return f"; did you mean `{meant}`?" if meant else ""
 
 
 def options_from(arguments: Namespace) -> Options:
@@ -74,7 +100,8 @@ def _answer_without_command(words: Sequence[str]) -> NoReturn:
         parser.error(f"the first argument must be a command: {', '.join(_COMMANDS)}")
     if os.path.exists(word):
         parser.error(f"`{word}` is not a command; did you mean `pestc check {word}`?")
-    parser.error(f"unknown command `{word}`; the commands are {', '.join(_COMMANDS)}")
+    hint = _guess(word, _COMMANDS) or f"; the commands are {', '.join(_COMMANDS)}"
+    parser.error(f"unknown command `{word}`{hint}")
 
 
 def _add_operands(parser: ArgumentParser, command: str) -> None:
@@ -87,7 +114,7 @@ def _add_operands(parser: ArgumentParser, command: str) -> None:
         add("procedure", metavar="PROC", help="a procedure or function in it")
         add("values", metavar="ARG", nargs="*", default=[], help="such as [3,1,2], -5 or true")
     if command == "build":
-        add("-o", "--output", metavar="DIR", help="where to write (default: beside the source)")
+        add("-o", "--output", metavar="DIR", type=_folder, help="where to write (default: beside the source)")
         add("--strict", action="store_true", help="write nothing unless everything is proved")
     if command in ("build", "run"):
         add("--checks", choices=("unproved", "all"), default="unproved", help="which checks stay in the code")
@@ -128,6 +155,12 @@ def _solvers(text: str) -> tuple[str, ...]:
         if name not in SOLVERS:
             raise ArgumentTypeError(f"unknown solver `{name}`; the solvers are {', '.join(SOLVERS)}")
     return tuple(name for name in SOLVERS if name in chosen)
+
+
+def _folder(text: str) -> str:
+    if text.endswith((".pyc", ".py")) and not os.path.isdir(text):
+        raise ArgumentTypeError(f"give a folder, not `{text}`; a module is named after its source")
+    return text
 
 
 def _positive(text: str) -> float:

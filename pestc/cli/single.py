@@ -38,7 +38,8 @@ def run(path: str, name: str, words: Sequence[str], checks: str, options: Option
         console.show_error(f"{path}: {error}")
         return NOT_PROVED
     except TypeError as error:
-        raise CommandError(f"bad arguments for `{name}`: {error}") from None
+        params = ", ".join(f"{p.name}: {p.type.value}" for p in verified.program[name].params if p.type)
+        raise CommandError(f"bad arguments for `{name}`: {error}\nhelp: it is `{name}({params})`") from None
     except (RecursionError, MemoryError, OverflowError) as error:
         console.show_error(
             f"`{name}` ran out of {'stack' if isinstance(error, RecursionError) else 'memory'}"

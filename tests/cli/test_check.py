@@ -140,6 +140,22 @@ def test_fail_fast_leaves_the_rest_unproved():
 
     assert statuses() == ["proved", "refuted", "proved", "proved"]
     assert statuses("--fail-fast") == statuses("--fail-fast") == ["proved", "refuted", "unproved", "unproved"]
+    assert pestc("check", "--fail-fast", "a.pest", "b.pest").err.count("-->") == 1
+
+
+@pytest.mark.parametrize(
+    ("words", "hint"),
+    [
+        ("chek a.pest", "did you mean `check`?"),
+        ("check --noinfer a.pest", "did you mean `--no-infer`?"),
+        ("check --strict a.pest", "only of `build`"),
+        ("infer a.pest b.pest", "`b.pest` is one argument too many"),
+        ("build a.pest -o a.pyc", "give a folder"),
+    ],
+)
+def test_a_slip_on_the_command_line_is_named(words, hint):
+    result = pestc(*words.split())
+    assert result.status == 2 and hint in result.err
 
 
 def test_a_fault_is_reported_without_a_traceback_and_stops_nothing(monkeypatch):

@@ -30,6 +30,7 @@ def test_run_exits_1_when_a_check_fails(text, kind):
         (["head", "[1,"], "not JSON"),
         (["head", "[1.5]"], "bad arguments"),
         (["head"], "bad arguments"),
+        (["head"], "it is `head(A: int[], x: int)`"),
         (["head", "[1]", "2", "3"], "bad arguments"),
     ],
 )
