@@ -37,7 +37,7 @@ _SIFTING_LEMMAS = (4000, 3000, 600, 200)
 _GENERAL_LEMMAS = (4000, 400, 200)
 _PRODUCT_LEMMAS = (1000, 100)
 _SMALL = 100  # lemmas; a guess about a larger query is not worth a second solver
-_MOST_UNKNOWNS, _BATCH = 2, 24
+_MOST_UNKNOWNS, _MOST_MODELS, _BATCH = 2, 4, 24
 # Shares of the time-out. Limits on work end a search well before the clock does, and so repeatably.
 _QUICK_SHARE, _LARGE_SHARE, _THOROUGH_SHARE = 0.01, 0.05, 0.1
 
@@ -91,6 +91,26 @@ class Prover:
                 solver, reply = self._with_products(context, stripped) or (solver, reply)
         return Answer(solver) if reply.status == "unsat" else Answer(None, _failure(reply))
 
+    def prove_plain(self, pairs: Sequence[tuple[Term, Term]]) -> dict[int, str]:
+        """Who proves which `(context, goal)` with no lemma. Most do, and together they cost one query."""
+        goals = [without_quantified_premises(goal) for _, goal in pairs]
+        denials = {
+            n: a.conj(self.normal(pairs[n][0]), a.negate(goal))
+            for n, goal in enumerate(map(self.normal, goals))
+            if not goal.quantified
+        }
+        proved: dict[int, str] = {}
+        for batch in _batches(list(denials)):
+            for _ in range(_MOST_MODELS):
+                wanted = [denials[n] for n in batch]
+                solver, reply = self._ask((), [a.disj(*wanted)], wanted, patient=False)
+                if solver and reply.status == "unsat":
+                    proved |= dict.fromkeys(batch, solver)
+                batch = [n for n, is_broken in zip(batch, reply.values, strict=False) if is_broken is False]
+                if not batch:
+                    break
+        return proved
+
     def sift(self, context: Term, goals: Sequence[Term], depth: int = MAX_DEPTH) -> list[bool]:
         """Which goals follow. One model rules out every goal that it breaks."""
         context = self.normal(context)
@@ -120,9 +140,7 @@ class Prover:
         return [n not in failed for n in range(len(goals))]
 
     def _unproved(self, facts: Sequence[Term], denials: Sequence[Term], asked: list[int]) -> list[int]:
-        # Each model is read for every goal asked, and may break only one.
-        batches = [asked[start : start + _BATCH] for start in range(0, len(asked), _BATCH)]
-        return [n for batch in batches for n in self._unproved_batch(facts, denials, batch)]
+        return [n for batch in _batches(asked) for n in self._unproved_batch(facts, denials, batch)]
 
     def _unproved_batch(self, facts: Sequence[Term], denials: Sequence[Term], asked: list[int]) -> list[int]:
         broken: list[int] = []
@@ -239,6 +257,11 @@ class Prover:
                 exact = self.portfolio.ask(name, encoding.table, False, query)
                 reply = exact if exact.status in ("sat", "unsat") else reply
         return list(reply.values) if reply.status == "sat" else None
+
+
+def _batches(goals: list[int]) -> list[list[int]]:
+    """Each model is read for every goal asked, and may break only one."""
+    return [goals[start : start + _BATCH] for start in range(0, len(goals), _BATCH)]
 
 
 def _deeper(grounding: Grounding, limits: Sequence[int], must_ask: bool) -> Iterator[None]:

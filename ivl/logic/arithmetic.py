@@ -153,6 +153,19 @@ def is_nonnegative(term: Term) -> Term:
     return node(Op.NONNEGATIVE, term)
 
 
+def slack(atom: Term) -> Term | None:
+    """For an inequality, the term that it says is not negative."""
+    if atom.op is _NOT and atom.args[0].op is Op.NONNEGATIVE:
+        return linear(-1, [(atom.args[0].args[0], -1)])
+    return atom.args[0] if atom.op is Op.NONNEGATIVE else None
+
+
+def meet(first: Term, second: Term) -> Term:
+    """Their conjunction, which is false outright for two bounds that leave no room."""
+    one, other = slack(first), slack(second)
+    return FALSE if one and other and is_nonnegative(add(one, other)) is FALSE else conj(first, second)
+
+
 def le(left: Term, right: Term) -> Term:
     return is_nonnegative(sub(right, left))
 

@@ -100,7 +100,7 @@ class Axioms:
         condition, then, otherwise = choice.args
         return conj(
             *[
-                disj(order(kept, choice), conj(is_other, negate(order(kept, other))))
+                disj(order(kept, choice), a.meet(is_other, negate(order(kept, other))))
                 for kept, other, is_other in (
                     (then, otherwise, negate(condition)),
                     (otherwise, then, condition),
@@ -391,11 +391,8 @@ class Axioms:
 
 def _step_of(atom: Term, k: Term) -> tuple[Callable[[Term], Term], Term, int] | None:
     """The atom as `relation(level(k + 1) - level(k) - rise)`."""
-    if atom.op is Op.NOT and atom.args[0].op is Op.NONNEGATIVE:
-        relation, gap = a.is_nonnegative, a.linear(-1, [(atom.args[0].args[0], -1)])
-    elif atom.op in (Op.NONNEGATIVE, Op.ZERO):
-        relation, gap = a.is_zero if atom.op is Op.ZERO else a.is_nonnegative, atom.args[0]
-    else:
+    relation, gap = (a.is_zero, atom.args[0]) if atom.op is Op.ZERO else (a.is_nonnegative, a.slack(atom))
+    if gap is None:
         return None
     monomials = a.parts(gap)[1]
     for monomial, coefficient in monomials.items() if len(monomials) == 2 else ():

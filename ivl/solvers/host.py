@@ -1,7 +1,6 @@
 """The main loop of a solver's process. It ends when its owner does, or when a query runs too long."""
 
 import _thread
-import faulthandler
 import marshal
 import os
 import signal
@@ -29,14 +28,25 @@ def serve(name: str) -> None:
     requests = sys.stdin.buffer
     while header := requests.read(8):
         method, seconds, *args = marshal.loads(requests.read(int.from_bytes(header)))
-        # This timer needs no interpreter lock, so it also ends a solver that holds it.
-        faulthandler.dump_traceback_later(seconds, exit=True)
+        _die_in(seconds)
         reply: tuple[str, Any] = getattr(adapter, method)(*args) if adapter else ("missing", ())
-        faulthandler.cancel_dump_traceback_later()
+        _die_in(0)
         payload = marshal.dumps(reply)
         replies.write(len(payload).to_bytes(8) + payload)
         replies.flush()
     os._exit(0)
+
+
+def _die_in(seconds: float) -> None:
+    """Never, for 0. Neither timer needs the interpreter's lock, which a solver may hold."""
+    if sys.platform != "win32":
+        signal.setitimer(signal.ITIMER_REAL, seconds)
+    else:
+        import faulthandler
+
+        faulthandler.cancel_dump_traceback_later()
+        if seconds:
+            faulthandler.dump_traceback_later(seconds, exit=True)
 
 
 def _follow(owner: int) -> None:

@@ -109,13 +109,23 @@ class Workbench:
         for obligation in self.conditions.obligations:
             self._obligations.setdefault(obligation.label.number, []).append(obligation)
         self.failures.clear()
+        self._is_swept = False
 
     def open_checks(self) -> list[t.Check]:
         """Tries the quick means on each check that has no verdict yet."""
+        if not self._is_swept:
+            self._sweep()
         for check in self.checks:
             if check not in self.verdicts and check not in self.failures:
                 self._attempt(check, exhaustive=False)
         return [check for check in self.checks if check not in self.verdicts]
+
+    def _sweep(self) -> None:
+        self._is_swept = True
+        checks = [check for check in self.checks if check not in self.verdicts]
+        waiting = [(check.number, n, o) for check in checks for n, o in self._unproved(check)]
+        proved = self.session.prover.prove_plain([(o.context, o.goal) for _, _, o in waiting])
+        self._solvers |= {waiting[place][:2]: solver for place, solver in proved.items()}
 
     def _unproved(self, check: t.Check) -> list[tuple[int, Obligation]]:
         numbered = enumerate(self._obligations.get(check.number, ()))

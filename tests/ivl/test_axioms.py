@@ -80,7 +80,7 @@ USES = {
     ],
     "quotient": [("x + 3 * i", "y"), ("x * i", "3"), ("x", "0"), ("x", "i")],
     "two_quotients": [("x + i", "x", "y"), ("x", "j", "i")],
-    "choice_bounds": [("if x > 0 then x + y else y",), ("if p then i else j",)],
+    "choice_bounds": [("if x > 0 then x + y else y",), ("if x >= 1 then 1 else x",), ("if p then i else j",)],
     "product_sign": [("x * y",), ("x * x",), ("x * y * i",), ("x * x * x",)],
     "product_of_equals": [("x * y", "x", "x == i + 1"), ("x * x * y", "x", "j == -x")],
     "length_sign": [("|A|",)],
