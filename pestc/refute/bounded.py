@@ -87,10 +87,7 @@ class BoundedSearch:
     def reach_body_of(self, loop: t.Loop) -> None:
         self._reach(lambda unrolling: unrolling.flow.events.get(Turn(id(loop), True), False))
 
-    def meet_precondition(self) -> None:
-        self._reach(lambda unrolling: unrolling.admitted, variations=0)
-
-    def _reach(self, goal: Callable[[Unrolling], Truth], variations: int = _VARIATIONS) -> None:
+    def _reach(self, goal: Callable[[Unrolling], Truth]) -> None:
         """Finds inputs that meet the goal, each tied to a random input in a few places."""
         dice = Dice(len(self._trials.runs))
         for stage, unrolling in self._deepening():
@@ -100,7 +97,7 @@ class BoundedSearch:
                     return
                 continue
             self._trials.attempt(first, REPLAY_STEPS)
-            for attempt in range(variations):
+            for attempt in range(_VARIATIONS):
                 model = self._trials.inputs.fresh(attempt % (_STAGES[stage][0].length + 1))
                 pins = solving.pins(model, dice.pick(("=", ">=", ">=", "<=")))
                 args = solving.arguments(goal(unrolling), *dice.shuffled(pins)[: 1 + attempt % 3])
@@ -108,7 +105,7 @@ class BoundedSearch:
                     self._trials.attempt(args)
                 if solving.gave_up:
                     return
-            if stage > 0 or not variations:
+            if stage > 0:
                 return
 
     def _deepening(self, stages: int | None = None) -> Iterator[tuple[int, Unrolling]]:

@@ -12,7 +12,7 @@ from pestc.run.samples import Samples
 from pestc.run.state import Turn
 from pestc.run.trials import REPLAY_STEPS, Trials, repeated_state
 from pestc.syntax import tree as t
-from pestc.syntax.walk import checks_in, loops_in
+from pestc.syntax.walk import loops_in
 from pestc.verdict import Value, Verdict
 
 if TYPE_CHECKING:
@@ -115,16 +115,6 @@ class Refuter:
             self._samples = Samples(self._definition, trials.runs)
         return self._samples
 
-    def valid_input(self) -> dict[str, Value] | None:
-        """Arguments that meet the precondition, if some can be found."""
-        for inputs in range(1, _FIRST_TRY[0]):
-            if self._admitted():
-                break
-            self._trials.extend(inputs, _FIRST_TRY[1])
-        if not self._admitted() and self._bounded:
-            self._bounded.meet_precondition()
-        return next(map(self._named, self._admitted()), None)
-
     def endless_note(self, check: t.Check) -> str | None:
         """For the check of a loop with no variant: an input on which that loop never ends."""
         from pestc.refute.explain import endless_note_for
@@ -146,17 +136,6 @@ class Refuter:
         within_reach = max(self._machine.constants(self._definition.name), default=0) <= _MOST_ROUNDS
         if within_reach and all(run.out_of_steps and run.steps < _LONGEST[0] for run in self._trials.runs):
             self._trials.prolong(_LONGEST[0], 1)
-
-    def _admitted(self) -> list[Run]:
-        """The runs that are known to have come through the precondition."""
-        in_requires = checks_in(*self._definition.requires)
-        return [
-            run
-            for run in self._trials.runs
-            if run.result
-            or run.visits
-            or (run.failed and run.failed.owner == self._definition.name and run.failed not in in_requires)
-        ]
 
     def _unentered_loops(self) -> list[t.Loop]:
         return [loop for loop in loops_in(self._definition) if self._trials.unseen([Turn(id(loop), True)])]

@@ -33,14 +33,12 @@ class Unrolling:
         definition = program[name]
         self.inputs = [self._unknown(param.type, bounds.length) for param in definition.params]
         self._f.left = bounds.work
-        self.admitted: Truth = False
         self.returns: Truth = False
         self.is_complete = False
         # The failures found before the budget ran out are still real.
         with suppress(TooBig, RecursionError):
             on_entry = {param.name: arg for param, arg in zip(definition.params, self.inputs, strict=True)}
             self._expressions.require(definition.requires, on_entry)
-            self.admitted = self.flow.here
             if isinstance(definition, t.Function):
                 self._expressions.call(definition, self.inputs, None)
             else:

@@ -81,7 +81,10 @@ def test_any_prefix_of_the_states_is_varied():
     assert {len(set(state["A"])) == len(state["A"]) for state in long} == {True, False}
 
 
-def test_valid_input():
-    assert refuter_for("f(x, y) :? 3 * x + 5 * y = 9001 && x - y = 4 { skip }")[0].valid_input() is None
-    found = refuter_for("f(x, y) :? 3 * x + 5 * y = 9001 && x - y = 11 { skip }")[0].valid_input()
-    assert found == {"x": 1132, "y": 1121}
+def test_inputs_come_from_the_solver_where_chance_finds_none():
+    def arrivals(difference):
+        text = f"f(x, y) :? 3 * x + 5 * y = 9001 && x - y = {difference} {{ for i from 0 to 1 do skip od }}"
+        return {(state["x"], state["y"]) for state in refuter_for(text)[0].samples().states(0)}
+
+    assert arrivals(11) == {(1132, 1121)}
+    assert arrivals(4) == set()
