@@ -61,10 +61,10 @@ class _Guesser(Calculus):
         if not isinstance(statement, t.While | t.For):
             return super().through(statement, wants)
         small = (each for each in pieces(*map(simplify, wants)) if build.size(each) <= LARGEST_NEED)
-        self.at_exit[statement.number] |= dict.fromkeys(small)
-        carried = super().through(statement, wants)
+        wants = list(dict.fromkeys(small))  # or each loop in a row would double the work
+        self.at_exit[statement.number] |= dict.fromkeys(wants)
         # A loop may also just keep what it is given, as each of two sorting passes keeps a permutation.
-        return (carried + [want for want in wants if want not in carried])[: 2 * MOST_NEEDS]
+        return list(dict.fromkeys([*super().through(statement, wants), *wants]))[: 2 * MOST_NEEDS]
 
 
 def _arrived(invariant: t.Expr, loop: t.Loop) -> t.Expr:
