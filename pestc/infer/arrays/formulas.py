@@ -92,7 +92,9 @@ def _fitted_array(layout: Layout, array: t.Var) -> Iterator[t.Expr]:
             if equation != compare(target, "=", t.Index(t.Pre(array.name), layout.k)):  # which is a frame
                 cover = Cover(layout, single_cells=True)
                 cover.wanted = points
-                yield from cover.widest(implies(side, equation), [*layout.started[:1], layout.shape.guard], most=2)
+                yield from cover.widest(
+                    implies(side, equation), [*layout.started[:1], layout.shape.guard], most=2
+                )
                 explained |= grid.where(side) & cover.covered
 
 

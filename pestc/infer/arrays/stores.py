@@ -7,7 +7,7 @@ from pestc.infer.arrays.gathering import histories
 from pestc.infer.arrays.layout import Layout
 from pestc.infer.arrays.ranges import Cover, strongest
 from pestc.infer.arrays.rounds import Case, Write, joined
-from pestc.infer.arrays.terms import cell, distinct, reads_in, replaced
+from pestc.infer.arrays.terms import cell, distinct, is_about_data, reads_in, replaced
 from pestc.syntax import tree as t
 
 
@@ -56,7 +56,11 @@ def stored_against_coming(layout: Layout) -> Iterator[t.Expr]:
     shape = layout.shape
     for write in layout.round.writes:
         for value in distinct(case.value for case in write.cases):
-            is_pick = isinstance(value, t.Var) and not write.always
-            is_copy = isinstance(value, t.Index) and (value.array != write.array or len(write.cases) > 1)
+            is_copy = isinstance(value, t.Index) and value.array != write.array
+            is_pick = (
+                len(write.cases) > 1
+                if is_about_data(value)
+                else isinstance(value, t.Var) and not write.always
+            )
             if (is_pick or is_copy) and shape.can_say(value) and shape.moves(value) and shape.moves(write.at):
                 yield from strongest(layout, t.Index(write.array, layout.k), value)
