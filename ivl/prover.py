@@ -135,7 +135,11 @@ class Prover:
             elif not grounding.has_more:
                 break
         if grounding and grounding.is_nonlinear and depth and self.portfolio.effort <= self.sifting_limit:
-            undecided = [n for n in undecided if not self._with_products(context, stripped[n], frugal=True)]
+            # The likeliest guesses come first, and the first is worth a longer try.
+            shares = dict.fromkeys(undecided, _QUICK_SHARE) | dict.fromkeys(undecided[:1], _LARGE_SHARE)
+            undecided = [
+                n for n in undecided if not self._with_products(context, stripped[n], shares[n], True)
+            ]
         failed = set(undecided)
         return [n not in failed for n in range(len(goals))]
 
@@ -198,16 +202,16 @@ class Prover:
                 break
         return None, reply
 
-    def _with_products(self, context: Term, goal: Term, frugal: bool = False) -> tuple[str, Reply] | None:
+    def _with_products(
+        self, context: Term, goal: Term, share: float = _QUICK_SHARE, frugal: bool = False
+    ) -> tuple[str, Reply] | None:
         """A short try at a proof that needs real multiplication."""
         roots = [a.negate(goal), context]
         grounding = Grounding(self._theory, roots, products=True, frugal=frugal)
         grounding.deepen(_PRODUCT_LEMMAS)
         if not grounding.is_nonlinear:
             return None
-        query = Query(
-            self._nonlinear.all([*roots, *grounding.lemmas]), work=self.portfolio.timeout * _QUICK_SHARE
-        )
+        query = Query(self._nonlinear.all([*roots, *grounding.lemmas]), work=self.portfolio.timeout * share)
         for name in self.portfolio.general:
             reply = self.portfolio.ask(name, self._nonlinear.table, False, query)
             if reply.status not in ("missing", "crashed"):
