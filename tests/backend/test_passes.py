@@ -125,6 +125,18 @@ def test_a_precondition_on_lengths_lasts_until_one_changes(first, expected, is_w
     assert lacks(ir.Store)(routines_of(text, every)["p body"]) == is_whole
 
 
+@pytest.mark.parametrize(("cell", "start"), [("A[i]", 2), ("A[i - 1]", 3), ("A[i + 1]", 1)])
+def test_a_falling_loop_reaches_the_check_that_keeps_it_inside_the_array(cell, start):
+    text = f"""p(A, i, stop, left, s) {{
+        while i > stop do s <- s + {cell}  i <- i - 1  left <- left - 1  expect left > 0 od
+    }}"""
+    assert helper("reversed")(routines_of(text, every)["p body"])
+    reference, optimised = build(text, optimise=False), build(text, every)
+    for stop in range(-7, 5):
+        args = [1, 20, 300, 4000], start, stop, 3, 0
+        assert outcome(optimised, "p", *args) == outcome(reference, "p", *args)
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_random_program_agrees_with_the_interpreter(seed):
     compare_builds_of_random_program(seed)

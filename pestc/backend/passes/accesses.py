@@ -1,7 +1,8 @@
 """What a loop over a range does with the cells of arrays.
 
 An `Element` or `Store` is in range whenever it runs. So one that runs in every round, before anything
-that could end the round, shows that its array spans the loop's whole range.
+that could end the round, shows that its array spans every round that starts. The range may go further
+if a round fails.
 """
 
 from collections.abc import Iterator

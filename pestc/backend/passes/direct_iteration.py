@@ -64,5 +64,11 @@ def _columns(
         if breaks(loop.body):
             return None  # a slice would cost the whole range, however soon the loop stopped
         low, high = ascending(fresh.hold(indices.start, steps), fresh.hold(indices.stop, steps))
-    columns = [c.array if c in uncut else ir.Element(c.array, slice_for(c, low, high)) for c in cells]
-    return [column if upward else ir.Helper("reversed", (column,)) for column in columns]
+
+    def column(cell: Cell) -> ir.Expr:
+        # A failed check may be all that keeps a falling index from going below the array's start.
+        first = low if upward else ir.Binary("max", low, ir.Const(-cell.offset))
+        values = cell.array if cell in uncut else ir.Element(cell.array, slice_for(cell, first, high))
+        return values if upward else ir.Helper("reversed", (values,))
+
+    return [column(cell) for cell in cells]
