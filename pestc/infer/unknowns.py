@@ -46,7 +46,8 @@ def _with_lengths(expr: t.Expr) -> t.Expr:
         case _ if is_known(expr):
             return expr
         case t.Length(t.Aggregate(low=build.ZERO, high=length, body=t.Index(t.Var(name)))) if name[0] == MARK:
-            return length
+            # The program's own comprehension over an unknown array may have a negative bound.
+            return length if isinstance(length, t.Length) else t.Builtin("max", (length, build.ZERO))
         case _:
             return rebuild(expr, _with_lengths)
 

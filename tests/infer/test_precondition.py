@@ -6,6 +6,7 @@ from pestc.infer.precondition_warning import precondition_warnings
 from pestc.limits import generous_limits
 from pestc.options import Options
 from pestc.reading import source_from_text
+from pestc.run.machine import Machine
 from pestc.sema.analyse import analyse
 from pestc.syntax.printer import show
 from pestc.syntax.walk import checks_in, walk
@@ -138,3 +139,12 @@ def test_a_precondition_from_a_postcondition_is_a_warning_with_an_excluded_input
 )
 def test_no_warning_if_the_postcondition_excludes_nothing(text):
     assert precondition_warnings(inferred(text), Options()) == []
+
+
+def test_a_comprehension_over_an_unknown_array_is_empty_below_zero():
+    procedure = """f(A, n) {
+        for i from 0 to 2 do A <- A ++ [i] od
+        assert forall-j / 0 <= j < 2 : j * |[A[k] for k from 0 to n]| = 0
+    }"""
+    machine = Machine(inferred(procedure))
+    assert [machine.run("f", [(1,), n]).rejected for n in (-1, 0, 1)] == [False, False, True]
