@@ -18,6 +18,8 @@ from typing import Any
 from tests.support.erasure_promise import check_promises
 from tests.support.random_cases import random_case
 
+PATIENCE = 30  # seconds of CPU, before compiled code counts as endless
+
 
 class GivenUp(BaseException):
     """Not an `Exception`, so that nothing in the compiler can catch it."""
@@ -35,6 +37,8 @@ def trial(seed: int, seconds: float) -> dict[str, Any]:
         return {"seed": seed, "counts": check_promises(case)}
     except GivenUp as stop:
         if any(frame.filename == "subject.pest" for frame in traceback.extract_tb(stop.__traceback__)):
+            if seconds < PATIENCE:
+                return trial(seed, PATIENCE)
             return {"seed": seed, "counts": {"faults": 1}, "fault": "the compiled code does not end"}
         return {"seed": seed, "counts": {"abandoned": 1}}
     except Exception:
@@ -54,7 +58,7 @@ def main() -> int:
     options = parser.parse_args()
     signal.signal(signal.SIGVTALRM, _give_up)
     if options.show is not None:
-        result = trial(options.show, 60)
+        result = trial(options.show, PATIENCE)
         print(random_case(Random(options.show)).text, result.get("fault", result), sep="\n")
         return "fault" in result
     with options.log.open("a+", buffering=1) as log:

@@ -48,7 +48,7 @@ def _output(tree: Path, *words: str) -> str:
 def failing_test(tree: Path, tests: list[str]) -> str:
     for test in tests:
         if output := _output(tree, "pytest", "-x", "-q", "--tb=no", "-p", "no:cacheprovider", test):
-            return str(re.findall(r"^(?:FAILED|ERROR) (.*?)(?: - .*)?$", output, re.MULTILINE)[0])
+            return str(re.findall(r"^(?:FAILED|ERROR) ([\w/.:]+(?:\[\w+\])?)", output, re.MULTILINE)[0])
     return ""
 
 
