@@ -62,6 +62,8 @@ class Places:
         lengths = [length for length in self._lengths if set(self._loop.values(length)) != {1}]
         stops = [stop for counter in shape.counters for stop in counter.stops]
         terms = [ZERO, *cursors, *lengths, *self.marks, *(plus(cursor, 1) for cursor in cursors)]
+        written = [write.at for write in self._round.writes]
+        terms += [plus(index, shift) for index in written for shift in (0, 1)]
         terms += [*self.accessed, *stops, *_bounds_in(self._goals)]
         terms += [plus(term, 1) for term in (*self.accessed, *self._outer, *stops)]
         terms += [counter.start for counter in shape.counters]

@@ -6,7 +6,7 @@ work alike: `A[p] <= A[q]` holds for `p < i` in a selection sort, and for `q >= 
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from operator import and_
 from typing import Literal, NamedTuple
 
@@ -17,6 +17,8 @@ from pestc.infer.arrays.claims import Binder
 from pestc.infer.arrays.grid import Grid, Mask
 from pestc.infer.arrays.layout import Layout
 from pestc.infer.arrays.places import unlike
+from pestc.run.machine import TooCostly, Undefined
+from pestc.run.state import State
 from pestc.syntax import tree as t
 from pestc.syntax.walk import free_variables, substitute
 
@@ -27,7 +29,8 @@ _POSITIONS_IN_A_PLANE = 14
 _FEWEST_POINTS = 5  # of a range, or it may be true by chance
 _FEWEST_NEW_POINTS = 2
 _SMALLEST_SHARE = 40  # a range must add at least one point for so many of the widest range's
-_MOST_MISSES = 12  # ranges that hold on the grid and fail on the other samples
+_MOST_TRIES = 80
+_MOST_TRAPS = 10
 
 
 class _Span(NamedTuple):
@@ -69,20 +72,38 @@ class Cover:
     def widest(self, body: t.Expr, premises: Sequence[t.Expr] = (), most: int = 3) -> list[t.Expr]:
         """The body over each such range, under one of the premises or in a phase where it must be."""
         found: list[t.Expr] = []
-        misses, fewest = 0, _FEWEST_NEW_POINTS
-        for points, guard, binders in self._regions(body, premises):
-            if points.bit_count() >= _FEWEST_POINTS and (points & self.wanted).bit_count() >= fewest:
-                formula = implies(guard, _quantified(binders, body))
-                if self._layout.loop.holds(formula):
-                    self.wanted &= ~points
-                    self.covered |= points
-                    fewest = max(fewest, points.bit_count() // _SMALLEST_SHARE)
-                    found.append(formula)
-                else:
-                    misses += 1
-                if len(found) == most or misses == _MOST_MISSES:
-                    break
+        traps: list[State] = []  # states beyond the grid that have refuted a range, and may refute its like
+        fewest = _FEWEST_NEW_POINTS
+        regions = (
+            each for each in self._regions(body, premises) if each.points.bit_count() >= _FEWEST_POINTS
+        )
+        promising = (each for each in regions if (each.points & self.wanted).bit_count() >= fewest)
+        for points, guard, binders in islice(promising, _MOST_TRIES):
+            formula = implies(guard, _quantified(binders, body))
+            if self._refuting(formula, traps):
+                continue
+            if trap := self._refuting(formula, self._layout.loop.states):
+                traps.append(trap)
+            else:
+                self.wanted &= ~points
+                self.covered |= points
+                fewest = max(fewest, points.bit_count() // _SMALLEST_SHARE)
+                found.append(formula)
+            if len(found) == most or len(traps) == _MOST_TRAPS:
+                break
         return list(filter(self._layout.shape.moves, found))
+
+    def _refuting(self, formula: t.Expr, states: Sequence[State]) -> State | None:
+        evaluate = self._layout.loop.machine.evaluator(formula)
+        for state in states:
+            try:
+                if not evaluate(state):
+                    return state
+            except TooCostly:
+                break
+            except Undefined:
+                return state
+        return None
 
     def _regions(self, body: t.Expr, premises: Sequence[t.Expr]) -> list[_Region]:
         """All those with no point at which the body fails, the largest first."""

@@ -90,7 +90,15 @@ def earlier_rounds(loop: LoopContext) -> list[t.Expr]:
 
 def _plain_needs(loop: LoopContext) -> list[t.Expr]:
     """Without those in which a later loop has become a sum: they are costly, and seldom the best way."""
-    return loop.needs if has_sum(loop.procedure) else [need for need in loop.needs if not has_sum(need)]
+    needs = loop.needs if has_sum(loop.procedure) else [need for need in loop.needs if not has_sum(need)]
+    return [need for need in needs if not (loop.enclosing and _is_about_later_cells(loop, need))]
+
+
+def _is_about_later_cells(loop: LoopContext, need: t.Expr) -> bool:
+    """Whether stores after an inner loop have left their cases in a quantified need, which has many forms."""
+    kinds = {type(node) for node in walk(need)}
+    written = {type(node) for node in walk(*loop.procedure.ensures)}
+    return t.Quantifier in kinds and bool(kinds & {t.Conditional, t.Concat} - written)
 
 
 def _steps_back(loop: LoopContext, wanted: Iterable[t.Expr]) -> list[t.Expr]:

@@ -13,7 +13,7 @@ from pestc.infer.loops.context import LoopContext, Source
 from pestc.infer.loops.long_inputs import is_about_numbers
 from pestc.infer.loops.sieve import is_heavy
 from pestc.syntax import tree as t
-from pestc.syntax.walk import walk
+from pestc.syntax.walk import loops_in, walk
 
 if TYPE_CHECKING:
     from pestc.verify.workbench import Workbench
@@ -82,7 +82,9 @@ def _last_resorts(bench: Workbench, loops: Mapping[int, LoopContext]) -> Iterato
 
 def _about_arrays(procedure: t.Procedure) -> tuple[_Tiers, _Tiers]:
     """The sources that aim at a goal, and those that give an account of what a loop did."""
-    if is_about_numbers(procedure):
+    # Two loops that read one input are related through its cells, whatever the goals say.
+    readers = [loop for loop in loops_in(procedure) if any(isinstance(node, t.Index) for node in walk(loop))]
+    if is_about_numbers(procedure) and len(readers) < 2:
         return ((), (), ()), ((), (), ())
 
     from pestc.infer.arrays.sources import ACCOUNTS, TIERS
