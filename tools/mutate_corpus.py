@@ -42,10 +42,13 @@ def _replacements(node: t.Node) -> Iterator[str]:
         case t.Divide(op):
             changed.append(replace(node, op="%" if op == "/" else "/"))
         case t.Quantifier():
-            changed += [replace(node, **{end: not getattr(node, end)}) for end in ("skips_low", "takes_high")]
+            changed += [
+                replace(node, skips_low=not node.skips_low),
+                replace(node, takes_high=not node.takes_high),
+            ]
         case t.Compare(ops) if len(ops) > 1:
-            for n, op in enumerate(ops):
-                changed.append(replace(node, ops=(*ops[:n], _STRICTNESS.get(op, "<="), *ops[n + 1 :])))
+            for n, relation in enumerate(ops):
+                changed.append(replace(node, ops=(*ops[:n], _STRICTNESS.get(relation, "<="), *ops[n + 1 :])))
     yield from (f"({show(new)})" for new in changed if isinstance(new, t.Expr))
 
 
