@@ -47,7 +47,7 @@ class Axioms:
         return disj(forall, conj(in_range(forall.args[0], k, forall.args[1]), negate(at(forall, k))))
 
     def telescoped(self, forall: Term) -> Term:
-        """What holds of each cell and the next holds, added up, of any two: sorted by neighbours is sorted."""
+        """What holds of neighbours holds, added up, of any two cells: being sorted, for one."""
         low, high, _ = forall.args
         k = new_hole()
         facts = []
