@@ -1,6 +1,7 @@
 """Text to a typed tree that meets every static rule, with its loops and checks numbered."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from pestc.diagnostics import Diagnostic, SourceError
 from pestc.sema import messages
@@ -13,14 +14,24 @@ from pestc.sema.rules import broken_rules
 from pestc.source import NOWHERE, Source
 from pestc.syntax import tree as t
 from pestc.syntax.parser import parse_expression, parse_leniently
-from pestc.syntax.walk import type_of
+from pestc.syntax.walk import statements_in, type_of
 
 
 def analyse(source: Source) -> t.Program:
     program, errors = analyse_leniently(source)
     if errors:
         raise SourceError(source, errors)
-    return number_checks(program)
+    called = {
+        stmt.name
+        for p in program.procedures.values()
+        for stmt in statements_in(p.body)
+        if isinstance(stmt, t.Call)
+    }
+    marked = [
+        replace(d, is_called=True) if isinstance(d, t.Procedure) and d.name in called else d
+        for d in program.definitions
+    ]
+    return number_checks(t.Program(tuple(marked)))
 
 
 def analyse_leniently(source: Source) -> tuple[t.Program, list[Diagnostic]]:

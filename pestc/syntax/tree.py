@@ -355,6 +355,7 @@ class Procedure(Node):
     body: Block
     requires_inferred: bool = False  # then those clauses, and all inside them, span the name
     name_span: Span = field(default=NOWHERE, compare=False, repr=False)
+    is_called: bool = field(default=False, compare=False, repr=False)
 
 
 @frozen

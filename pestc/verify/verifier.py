@@ -10,7 +10,7 @@ from pestc.report import NEVER_RUNS
 from pestc.syntax import tree as t
 from pestc.syntax.walk import callees_of, checks_in, loops_in
 from pestc.verdict import Verdict
-from pestc.verify.outcome import Outcome
+from pestc.verify.outcome import Hints, Outcome
 from pestc.verify.vacuity import impossible_precondition, unreachable_code
 from pestc.verify.workbench import Workbench, all_kept, proposals_for
 
@@ -38,6 +38,11 @@ class Verifier:
             pursue(bench)
         if not diagnostics and all(v.status in ("proved", "expected") for v in bench.verdicts.values()):
             diagnostics = unreachable_code(bench)
+            if self.options.infer and _tells_callers_little(definition, bench.hints):
+                from pestc.infer.loops.search import give_account
+
+                with bench.budget():
+                    give_account(bench)
         verdicts = {check.number: bench.verdicts[check] for check in bench.checks}
         # What one solver left open, another that failed to load may yet prove.
         is_final = bench.portfolio.is_complete or all(v.status != "unproved" for v in verdicts.values())
@@ -80,3 +85,10 @@ class Verifier:
                     proposals[loop.number] = offered._replace(invariants=invariants, variants=variants)
             procedures[name] = lower_checks(self.program, definition, self.options.infer, proposals).procedure
         return show_stage(p.Program(self.library.program.functions, procedures), stage)
+
+
+def _tells_callers_little(definition: t.Definition, hints: Hints) -> bool:
+    """Whether it has callers, and a loop of which neither annotations nor a `:!` have made anything known."""
+    if not (isinstance(definition, t.Procedure) and definition.is_called):
+        return False
+    return any(not loop.invariants for loop in loops_in(definition)) and not (definition.ensures and hints)

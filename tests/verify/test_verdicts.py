@@ -91,3 +91,19 @@ def test_fail_fast_leaves_the_later_checks_unproved():
         "unproved",
         "unproved",
     ]
+
+
+@pytest.mark.parametrize(
+    ("callee", "known", "unknown"),
+    [
+        ("s <- 0 for i from 0 to |A| do s <- s + A[i] od", "s = sum(A[k] for k from 0 to |A|)", "s >= 0"),
+        ("for i from 0 to |A| do A[i] <- s od", "forall-k / 0 <= k < |A| : A[k] = s", "A = A@pre"),
+        ("s <- 0 while s < |A| && A[s] > 0 do s <- s + 1 od", "forall-k / 0 <= k < s : A[k] > 0", "s = |A|"),
+    ],
+)
+def test_a_caller_learns_what_a_loop_with_no_contract_does(callee, known, unknown):
+    def program(fact):
+        return f"helper(A, s) {{ {callee} }} t(A, s) :? true :! {fact} {{ call helper(A, s) }}"
+
+    assert open_kinds(program(known)) == []
+    assert open_kinds(program(unknown)) == ["postcondition"]

@@ -37,7 +37,8 @@ def gathered_totals(layout: Layout) -> Iterator[t.Expr]:
     is_compared = sum(len(_gathered(each)) for each in loops) > 1 or any(
         each.once(tabulated) for each in loops
     )
-    if is_compared or layout.speaks_of_totals:
+    is_for_callers = layout.loop.procedure.is_called and not layout.loop.procedure.ensures
+    if is_compared or is_for_callers or layout.speaks_of_totals:
         explained = list(parts_of(*stated_totals(layout)))
         gathered = _gathered(layout).items()
         yield from (compare(holder, "=", value) for holder, value in gathered if holder not in explained)

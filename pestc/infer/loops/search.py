@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from pestc.infer.loops.context import LoopContext, contexts, update_needs
 from pestc.infer.loops.sieve import Sieve
-from pestc.infer.loops.stages import Stage, stages_for
+from pestc.infer.loops.stages import Stage, account_stages, stages_for
 from pestc.infer.loops.variants import (
     Variant,
     cautious_variants,
@@ -30,6 +30,11 @@ _MOST_LOOPS_IN_TURN = 4  # with more, needs move back by one loop a stage
 def search(bench: Workbench) -> None:
     """Leaves what it finds with the workbench, which proves all that it keeps."""
     _Search(bench).run()
+
+
+def give_account(bench: Workbench) -> None:
+    """Finds what the loops do although no check here needs it, since a caller may."""
+    _Search(bench).try_all(account_stages())
 
 
 class _Search:
@@ -57,6 +62,12 @@ class _Search:
             self._prove(retry_heavy=True)
         self._rank(sampled_variants)
         self._rank(cautious_variants)
+
+    def try_all(self, stages: Iterable[Stage]) -> None:
+        for stage in stages:
+            self._gather(stage)
+            if self._has_news():
+                self._prove(retry_heavy=True)
 
     def _goes_on(self) -> bool:
         sieved = sum(sieve.tried for sieve in self._sieves.values())

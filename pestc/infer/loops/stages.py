@@ -33,6 +33,16 @@ def stages_for(bench: Workbench, loops: Mapping[int, LoopContext]) -> Iterator[S
     yield from _last_resorts(bench, loops)
 
 
+def account_stages() -> Iterator[Stage]:
+    """The sources that need no goal."""
+    from pestc.infer.arrays.sources import ACCOUNTS, TIERS
+    from pestc.infer.loops import bounds, relations
+
+    plain = (conservation.counter_bounds, conservation.conserved, relations.linear_equalities)
+    yield Stage(guessed=(*plain, *ACCOUNTS[0]), observed=(bounds.single_bounds,))
+    yield Stage(guessed=(*ACCOUNTS[1], *TIERS[1], relations.polynomial_equalities))
+
+
 def _likely_stages(procedure: t.Procedure) -> Iterator[Stage]:
     from pestc.infer.loops import bounds, functions, relations
 
