@@ -51,9 +51,12 @@ def applied(source: Source, edits: Sequence[Edit]) -> str:
         line = lines[edit.line - 1]
         lines[edit.line - 1] = line[: edit.column - 1] + edit.text + line[edit.column - 1 :]
     for number in dict.fromkeys(edit.line for edit in edits):
-        first, newline, rest = lines[number - 1].partition("\n")
-        if first != source.text.split("\n", number)[number - 1]:  # it was cut in two
-            lines[number - 1] = first.rstrip() + newline + rest
+        *cut_off, last = lines[number - 1].split("\n")
+        # The line as it was written keeps its own trailing spaces.
+        written = source.text.split("\n", number)[number - 1]
+        lines[number - 1] = "\n".join(
+            [*[part if part == written else part.rstrip() for part in cut_off], last]
+        )
     return "\n".join(lines)
 
 

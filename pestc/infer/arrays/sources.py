@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 from pestc.infer.arrays import (
     comparisons,
+    flags,
     formulas,
     frames,
     orders,
@@ -76,6 +77,7 @@ TIERS: tuple[tuple[Source, ...], ...] = (
     ),
     (
         _from_text(comparisons.held_so_far),
+        _from_text(flags.meanings),
         _from_text(stores.passed_a_test),
         _from_text(stores.stored_against_coming),
         _from_needs(rivals.needed_of_rivals),

@@ -20,6 +20,12 @@ KINDS = {
         while i > 0 && !apart do i <- i - 1 apart <- abs(A[i] - B[i]) > 1 od }""",
         ("i > 0", "i > 1"),
     ),
+    "flags that count": (
+        """f(A, many) :? true :! many <=> count(A[k] < 0 for k from 0 to |A|) > 1
+        { many <- false local some <- false
+        for i from 0 to |A| do if A[i] < 0 then many <- some some <- true fi od }""",
+        ("many <- some", "many <- true"),
+    ),
     "extreme that no clause names": (
         """f(A, drop) :? |A| > 0 :! forall-q / 0 <= q < |A| : forall-p / 0 <= p < q : A[p] - A[q] <= drop
         { drop <- 0 local top <- A[0]
