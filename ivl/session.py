@@ -62,11 +62,12 @@ class Session:
             from concurrent.futures import ThreadPoolExecutor
 
             # Each thread only waits for a solver's process.
-            pool = ThreadPoolExecutor(jobs)
-            try:
-                settled = list(pool.map(prover.settle, queries.values()))
-            finally:
-                pool.shutdown(wait=False, cancel_futures=True)
+            with ThreadPoolExecutor(jobs) as pool:
+                try:
+                    settled = list(pool.map(prover.settle, queries.values()))
+                except BaseException:
+                    prover.portfolio.abandon()
+                    raise
         else:
             settled = [prover.settle(query) for query in queries.values()]
         later = dict(zip(queries, settled, strict=True))

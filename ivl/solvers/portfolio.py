@@ -25,6 +25,8 @@ class Portfolio:
     def __init__(self, names: Sequence[str], timeout: float) -> None:
         self._chosen = [name for name in CHEAPEST_FIRST if name in names]
         self._crashes: Counter[str] = Counter()
+        self._busy: set[process.SolverProcess] = set()
+        self._is_abandoned = False
         self.timeout = min(timeout, _MAX_SECONDS)
         self.repeatable = True  # no answer was lost to the clock or a crash
         self.effort = 0  # nodes and facts sent so far: a measure of work that no clock affects
@@ -48,16 +50,26 @@ class Portfolio:
         """`table` only grows; the process is sent just the nodes that it lacks."""
         try:
             with process.borrowed(name) as solver:
+                self._busy.add(solver)
+                if self._is_abandoned:
+                    return Reply("unknown")
                 is_new = solver.table is not table
                 nodes = table if is_new else table[solver.size :]
                 solver.table, solver.size = table, len(table)
                 self.effort += 10 + len(nodes) + len(query.facts)
                 reply = solver.call("solve", seconds or self.timeout, is_new, linear, nodes, *query)
+                self._busy.discard(solver)
         except OSError:
             reply = Reply("crashed")
         if reply.status == "unknown":
             self.effort += int(query.work * _EFFORT_A_SECOND)
         return self._noted(name, reply)
+
+    def abandon(self) -> None:
+        """Ends the queries that other threads are waiting for, and any that they would go on to."""
+        self._is_abandoned = True
+        for solver in list(self._busy):
+            solver.interrupt()
 
     def solve_horn(self, text: str, settings: dict[str, Any]) -> str | None:
         """Z3's model of Horn clauses in SMT-LIB, if it finds one."""

@@ -71,6 +71,10 @@ class SolverProcess:
             data += chunk
         return data
 
+    def interrupt(self) -> None:
+        """For another thread than the one in `call`, which then clears up."""
+        self._child.kill()
+
     def kill(self) -> None:
         self._child.kill()
         self.disown()
@@ -122,7 +126,11 @@ def borrowed(name: str) -> Iterator[SolverProcess]:
 def stop_all() -> None:
     _idle.clear()
     for process in list(_running):
-        process.kill()
+        process.interrupt()
+    # All are dying by now, so a Ctrl-C that cuts the waiting short loses nothing.
+    with suppress(KeyboardInterrupt):
+        for process in list(_running):
+            process.kill()
 
 
 def _leave_to_parent() -> None:

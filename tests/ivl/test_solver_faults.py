@@ -1,10 +1,12 @@
 """A solver that is missing, crashes, hangs or lies costs only its own answers."""
 
 import sys
+from threading import Barrier
 
 import pytest
 
 from ivl.api import verify_text
+from ivl.prover import Prover
 from ivl.solvers import portfolio, process
 from tests.support.command import ROOT
 
@@ -72,3 +74,26 @@ def test_solvers_that_disagree_prove_nothing(sabotage):
     sabotage("cvc5", "a.Adapter.solve = lambda *_: ('unsat', ())")
     text = "procedure t(A: int[]) { check forall k in 0 .. |A| :: A[k] > 0; }"
     assert verdicts(["z3", "cvc5"], text, timeout=10) == [(None, "the solvers disagree")]
+
+
+def test_an_interrupt_ends_the_queries_that_run_side_by_side(sabotage, monkeypatch):
+    sabotage("z3", "a.Z3._check = lambda self: 'sat' if self.linear else time.sleep(60)")
+    settle, hard_query, queries, answers = Prover.settle, Prover.hard_query, [], []
+    all_started = Barrier(3)
+
+    def recorded(*args):
+        queries.append(hard_query(*args))
+        return queries[-1]
+
+    def first_is_interrupted(prover, query):
+        all_started.wait()
+        if query is queries[0]:
+            raise KeyboardInterrupt
+        answers.append(settle(prover, query))
+
+    monkeypatch.setattr(Prover, "hard_query", recorded)
+    monkeypatch.setattr(Prover, "settle", first_is_interrupted)
+    text = "procedure t(A: int[]) {" + "\n check forall k in 0 .. |A| :: A[k] > 0;" * 3 + "}"
+    with pytest.raises(KeyboardInterrupt):
+        list(verify_text(text, ["z3"], 30, jobs=3))
+    assert [answer.failure in ("crashed", "unknown", "missing") for answer in answers] == [True, True]
