@@ -38,7 +38,7 @@ _GENERAL_LEMMAS = (4000, 400, 200)
 _PRODUCT_LEMMAS = (1000, 100)
 _SMALL = 100  # lemmas; a guess about a larger query is not worth a second solver
 _MOST_UNKNOWNS, _MOST_MODELS, _BATCH = 2, 4, 24
-# Shares of the time-out. Limits on work end a search well before the clock does, and so repeatably.
+# Shares of the time-out. They limit steps, and so repeat, for all but Yices, which counts none.
 _QUICK_SHARE, _LARGE_SHARE, _THOROUGH_SHARE = 0.01, 0.05, 0.1
 
 
@@ -58,14 +58,12 @@ class Prover:
     def __init__(
         self,
         portfolio: Portfolio,
-        functions: Mapping[str, Function] | None = None,
-        definitions: Mapping[Term, Term] | None = None,
+        functions: Mapping[str, Function],
+        definitions: Mapping[Term, Term],
     ) -> None:
         self.portfolio = portfolio
         self.sifting_limit = float("inf")  # the portfolio's effort past which `sift` proves nothing more
-        normaliser = Normaliser(
-            {} if functions is None else functions, {} if definitions is None else definitions
-        )
+        normaliser = Normaliser(functions, definitions)
         self.normal = normaliser.normal
         self._theory = Theory(normaliser)
         self._linear = Encoding()
@@ -159,10 +157,8 @@ class Prover:
             if not newly:
                 # It is models that are hard to find, so the goals that do follow may still be quick.
                 may_retry = len(asked) > 1 and reply.status == "unknown"
-                newly, asked = (
-                    set(asked) - set(self._one_by_one(facts, denials, asked) if may_retry else ()),
-                    [],
-                )
+                proved = set(self._one_by_one(facts, denials, asked)) if may_retry else set()
+                return sorted(broken + [n for n in asked if n not in proved])
             broken += newly
             asked = [n for n in asked if n not in newly]
         return sorted(broken)

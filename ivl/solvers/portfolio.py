@@ -29,7 +29,7 @@ class Portfolio:
         self._is_abandoned = False
         self.timeout = min(timeout, _MAX_SECONDS)
         self.repeatable = True  # no answer was lost to the clock or a crash
-        self.effort = 0  # nodes and facts sent so far: a measure of work that no clock affects
+        self.effort = 0  # nodes and facts sent so far, and a charge for each query given up
 
     @property
     def names(self) -> list[str]:

@@ -9,6 +9,12 @@ from pestc.verify.workbench import Workbench
 
 def pursue(bench: Workbench) -> None:
     """Gives every check a verdict."""
+    _decide(bench)
+    if bench.options.fail_fast:
+        _keep_first_failure(bench)
+
+
+def _decide(bench: Workbench) -> None:
     refuter = bench.refuter
     bench.verdicts |= refuter.by_running(bench.open_checks())
     loops = loops_in(bench.definition)
@@ -18,7 +24,7 @@ def pursue(bench: Workbench) -> None:
     if bench.open_checks():
         bench.verdicts |= refuter.by_unrolling(bench.open_checks(), thorough=False)
     if _is_over(bench):
-        return _give_up(bench)
+        return
     if has_insisted:
         bench.insist()
     if may_infer and bench.open_checks():
@@ -35,7 +41,6 @@ def pursue(bench: Workbench) -> None:
 
         for check in bench.open_checks():
             bench.verdicts[check] = explain(bench, check)
-    return _give_up(bench)
 
 
 def _is_annotated(loop: t.Loop) -> bool:
@@ -46,15 +51,11 @@ def _is_over(bench: Workbench) -> bool:
     return bench.options.fail_fast and any(v.status == "refuted" for v in bench.verdicts.values())
 
 
-def _give_up(bench: Workbench) -> None:
-    """With `--fail-fast`, only the first check that fails keeps its verdict, and none after it."""
-    if bench.options.fail_fast:
-        failed = [
-            c
-            for c in bench.checks
-            if c in bench.verdicts and bench.verdicts[c].status in ("refuted", "unproved")
-        ]
-        first = min(failed, key=lambda check: check.span, default=None)
-        for check in bench.checks:
-            if first and check.kind != "expect" and (check.span > first.span or check not in bench.verdicts):
-                bench.verdicts[check] = Verdict("unproved", reason=NOT_ATTEMPTED)
+def _keep_first_failure(bench: Workbench) -> None:
+    """Only the first check that fails keeps its verdict, and none after it."""
+    verdicts = bench.verdicts
+    failed = [c for c in bench.checks if c in verdicts and verdicts[c].status in ("refuted", "unproved")]
+    first = min(failed, key=lambda check: check.span, default=None)
+    for check in bench.checks:
+        if first and check.kind != "expect" and (check.span > first.span or check not in verdicts):
+            verdicts[check] = Verdict("unproved", reason=NOT_ATTEMPTED)

@@ -16,7 +16,6 @@ from ivl.vc.wp import Obligation
 from pestc.lower.definitions import Lowered, lower_checks
 from pestc.lower.statements import Proposals
 from pestc.options import Options
-from pestc.sema.effects import Effects
 from pestc.syntax import tree as t
 from pestc.syntax.walk import checks_in, loops_in
 from pestc.verdict import Verdict
@@ -64,10 +63,6 @@ class Workbench:
     def procedure(self) -> t.Procedure:
         assert isinstance(self.definition, t.Procedure)
         return self.definition
-
-    @cached_property
-    def effects(self) -> Effects:
-        return Effects(self.program)
 
     @cached_property
     def machine(self) -> "Machine":
